@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, Self
 
 _KERNEL_LINE = (
-    "root=/dev/vda2 ro console=ttyS0 panic=0 mitigations=off nokaslr tsc=reliable no_timer_check quiet"
+    "root=/dev/vda2 ro console=ttyS0 panic=0 tsc=reliable no_timer_check quiet"
+    # Code that stays at its address is translated only once.
+    " mitigations=off nokaslr norandmaps"
 )
 _END = "status of the boot test's command: "
 

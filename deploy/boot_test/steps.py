@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +20,6 @@ from tarcza_hil.benches.live import now_utc
 
 _WARNING_SHARE = 0.05
 _HEARD_S = 0.5
-_TOOK_OVER = "the page cannot sound"
 
 
 def system(desk: Desk) -> None:
@@ -50,16 +50,17 @@ def stick(desk: Desk) -> None:
 
 
 def warning(desk: Desk) -> None:
-    """A warning shows on the kiosk's screen, and sounds on the chosen card."""
+    """A warning shows on the kiosk's screen, and the browser sounds it on the chosen card."""
     _wait_for_page(desk)
     _wait_for_advice(desk)
     start = desk.machine.recording.stat().st_size
     desk.wait("the screen is calm", lambda: _screen_share(desk, "calm") < _WARNING_SHARE / 5)
     assert _heard_s(desk, start) == 0
+    before = _warnings_by_service(desk)
     with _speeding(desk):
         desk.wait("the warning is on the screen", lambda: _screen_share(desk, "warning") > _WARNING_SHARE)
         desk.wait("the warning is heard", lambda: _heard_s(desk, start) > _HEARD_S)
-    print(f"    it was played by {'the service' if _TOOK_OVER in _log(desk) else 'the browser'}")
+        assert _warnings_by_service(desk) == before, "the service had to sound it for the browser"
 
 
 def renderer(desk: Desk) -> None:
@@ -69,9 +70,10 @@ def renderer(desk: Desk) -> None:
     desk.machine.shell("kill -KILL $(grep -la 'type=rendere[r]' /proc/[0-9]*/cmdline | cut -d/ -f3)")
     desk.wait("health says that the page is dead", lambda: "cab_page_dead" in desk.health["faults"])
     desk.machine.screenshot(desk.work / "killed.png")
-    start = desk.machine.recording.stat().st_size
+    start, before = desk.machine.recording.stat().st_size, _warnings_by_service(desk)
     with _speeding(desk):
         desk.wait("the warning is heard", lambda: _heard_s(desk, start) > _HEARD_S)
+        assert _warnings_by_service(desk) > before
         assert desk.health["page"] == "dead", "the page was back too soon to show this"
     _wait_for_page(desk)
     desk.machine.screenshot(desk.work / "recovered.png")
@@ -213,6 +215,10 @@ def _send_bulletin(desk: Desk, key: PrivateKey) -> int:
 
 def _log(desk: Desk) -> str:
     return desk.machine.shell("journalctl -q -u tarcza -o cat")
+
+
+def _warnings_by_service(desk: Desk) -> int:
+    return len(re.findall("the page cannot sound the (warning|alarm)", _log(desk)))
 
 
 def _has(message: dict[str, Any] | None, **fields: object) -> bool:

@@ -16,6 +16,7 @@ _CONSTANTS = {
     "tarcza/service/supervisor.py": {"STATE_EVERY_S": "3.0", "_AHEAD_EVERY_S": "5.0"},
     "tarcza/service/connection.py": {"_KEEPALIVE_S": "60", "_TIMEOUT_S": "30.0"},
     "tarcza/journal/recorder.py": {"BATCH_S": "2.0"},
+    "tarcza/service/cab/sounder.py": {"_PAGE_GRACE_S": "80.0"},
     "tarcza/service/saver.py": {"_PATIENCE_S": "60.0"},
     "tarcza/service/software/observer.py": {"_SILENT_AFTER_S": "30.0"},
     "tarcza/service/software/updater.py": {"POLL_S": "2.0"},
