@@ -25,10 +25,14 @@ _JOURNEY_MARK = msgpack.packb("tarcza") + msgpack.packb("journey")
 
 
 @dataclass(frozen=True, slots=True)
-class BulletinParcel:
+class _SignedFile:
     file: Path
     data: bytes
     key_id: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class BulletinParcel(_SignedFile):
     number: int
 
     @property
@@ -37,10 +41,7 @@ class BulletinParcel:
 
 
 @dataclass(frozen=True, slots=True)
-class PackParcel:
-    file: Path
-    data: bytes
-    key_id: str | None
+class PackParcel(_SignedFile):
     info: PackInfo
     digest: str
     pack_format: int
@@ -71,10 +72,7 @@ class PackParcel:
 
 
 @dataclass(frozen=True, slots=True)
-class JourneyParcel:
-    file: Path
-    data: bytes
-    key_id: str | None
+class JourneyParcel(_SignedFile):
     journey: Journey
 
     @property
@@ -83,10 +81,7 @@ class JourneyParcel:
 
 
 @dataclass(frozen=True, slots=True)
-class ReleaseParcel:
-    file: Path
-    data: bytes
-    key_id: str | None
+class ReleaseParcel(_SignedFile):
     release: Release
 
     @property

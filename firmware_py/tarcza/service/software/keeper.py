@@ -19,7 +19,7 @@ from tarcza.service.software.observer import PROVEN_ONCE, Observer
 from tarcza.service.software.record import Copy, SoftwareRecord
 from tarcza.service.software.stored_data import forget_handed_back, hand_back_data, keep_data
 from tarcza.service.updates.keeper import MAX_TRIAL_STARTS
-from tarcza.service.updates.refusal import Refusal
+from tarcza.service.updates.refusal import Keeper, Refusal
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class Base:
     number: int = 0
 
 
-class SoftwareKeeper:
+class SoftwareKeeper(Keeper):
     def __init__(
         self,
         data_dir: Path,
@@ -49,8 +49,8 @@ class SoftwareKeeper:
         services: Services,
         observer: Observer,
     ) -> None:
+        super().__init__("release")
         self.copies = Copies(data_dir)
-        self.refusal: Refusal | None = None
         self._data_dir = data_dir
         self._config = config
         self._trusted = trusted
@@ -89,11 +89,6 @@ class SoftwareKeeper:
             self.refuse(Refusal.of(error, source))
             return self.refusal
         return None
-
-    def refuse(self, refusal: Refusal) -> None:
-        if refusal != self.refusal:
-            log.warning("refused a release from %s: %s", refusal.source, refusal.message)
-        self.refusal = refusal
 
     def advance(self) -> None:
         """Raises OSError."""

@@ -16,7 +16,7 @@ from tarcza.files.text import read_bytes
 from tarcza.pack.journeys import JOURNEY_SUFFIX, MAX_JOURNEY_BYTES, decode_journey
 from tarcza.pack.transfer import MAX_JOURNEYS, file_mark, journey_expiry, journey_key
 from tarcza.service.updates.host import UpdateSettings
-from tarcza.service.updates.refusal import Refusal
+from tarcza.service.updates.refusal import Keeper, Refusal
 
 log = logging.getLogger(__name__)
 _LONG_AGO = datetime.min.replace(tzinfo=UTC)
@@ -29,11 +29,11 @@ class _Held:
     expires: datetime
 
 
-class JourneyKeeper:
+class JourneyKeeper(Keeper):
     """`add` hands a journey to the engine, and may raise Refused."""
 
     def __init__(self, settings: UpdateSettings, add: Callable[[Journey], None]) -> None:
-        self.refusal: Refusal | None = None
+        super().__init__("journey")
         self._folder = settings.data_dir / "journeys"
         self._trusted = settings.trusted
         self._add = add
@@ -50,7 +50,7 @@ class JourneyKeeper:
                 data = read_bytes(path, MAX_JOURNEY_BYTES)
                 self._hold(decode_journey(data, str(path), self._trusted), data)
             except InputError as error:
-                self._refuse(Refusal.of(error, str(path)))
+                self.refuse(Refusal.of(error, str(path)))
         self.drop_expired(utc)
 
     async def take(self, given: bytes | Path, utc: datetime | None) -> None:
@@ -69,7 +69,7 @@ class JourneyKeeper:
             log.info("took the journey of train %s from %s", journey.number, source)
             await asyncio.to_thread(self._store, journey, data)
         except (InputError, OSError) as error:
-            self._refuse(Refusal.of(error, source, checksum))
+            self.refuse(Refusal.of(error, source, checksum))
 
     def drop_expired(self, utc: datetime | None) -> None:
         for key in [key for key, held in self._held.items() if utc and held.expires < utc]:
@@ -97,11 +97,6 @@ class JourneyKeeper:
         self._folder.mkdir(parents=True, exist_ok=True)
         sync_directory(self._folder.parent)
         write_atomically(self._folder / f"{journey_key(journey.id)}{JOURNEY_SUFFIX}", data)
-
-    def _refuse(self, refusal: Refusal) -> None:
-        if refusal != self.refusal:
-            log.warning("refused a journey from %s: %s", refusal.source, refusal.message)
-        self.refusal = refusal
 
 
 def _read(path: Path) -> bytes:

@@ -17,7 +17,7 @@ from tarcza.pack.slot_record import Slot, SlotRecord
 from tarcza.pack.slots import Slots
 from tarcza.service.updates.host import UpdateHost, UpdateSettings
 from tarcza.service.updates.memory import giving_memory_back, move_to_disk
-from tarcza.service.updates.refusal import Refusal
+from tarcza.service.updates.refusal import Keeper, Refusal
 from tarcza.service.updates.vetting import Request, vet_in_child
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 MAX_TRIAL_STARTS = 3
 
 
-class PackKeeper:
+class PackKeeper(Keeper):
     """`take` and `advance` must not run at the same time."""
 
     def __init__(
@@ -34,9 +34,9 @@ class PackKeeper:
         host: UpdateHost,
         vet: Callable[[Request], Awaitable[Slot | None]] = vet_in_child,
     ) -> None:
+        super().__init__("pack")
         self.slots = Slots(settings.data_dir, settings.trusted)
         self.pack: Pack | None = None
-        self.refusal: Refusal | None = None
         self._settings = settings
         self._host = host
         self._vet = vet
@@ -87,11 +87,6 @@ class PackKeeper:
             self.refuse(Refusal.of(error, source))
             return self.refusal
         return None
-
-    def refuse(self, refusal: Refusal) -> None:
-        if refusal != self.refusal:
-            log.warning("refused a pack from %s: %s", refusal.source, refusal.message)
-        self.refusal = refusal
 
     async def advance(self) -> None:
         record = self.slots.record
