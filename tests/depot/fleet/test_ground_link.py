@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from tarcza.cli.main import main
+from tarcza.depot.fleet.serving import NOT_SERVED
 from tarcza.files.text import MEGABYTE
 from tests.support.broker import wait_until
 from tests.support.command import tarcza_command
@@ -92,10 +93,11 @@ def test_a_unit_that_was_off_catches_up_and_the_bulletin_overtakes_the_pack(flee
     wait_until(lambda: fleet("status")[0] == 0, "the pack", 60)
 
 
-def test_a_queued_push_that_lost_chunks_is_taken_up_with_no_file(ground, fleet, unit):
+def test_a_queued_push_that_lost_chunks_is_taken_up_with_no_file(ground, fleet, unit, caplog):
     unit.power_off()
     data = bulky_pack(2, 3 * MEGABYTE // 2)
     assert fleet("push", data, "--wait", 0)[1]["outcome"] == "unconfirmed"
+    assert NOT_SERVED in caplog.text
     # The bridge acknowledges chunks, and the power goes before the service has them.
     unit.radio.fails_at = unit.radio.bytes_down + len(data) // 3
     unit.power_on(service=False)
@@ -104,10 +106,14 @@ def test_a_queued_push_that_lost_chunks_is_taken_up_with_no_file(ground, fleet, 
     unit.radio.in_coverage = True
     unit.power_on()
     wait_until(lambda: "0% received" in "".join(fleet("status")[1]["notes"]), "the stall")
+    assert NOT_SERVED in fleet("status")[1]["notes"]
     with subprocess.Popen(tarcza_command("fleet", "serve", "--stalled-after", 1, *ground.options)) as serve:
         try:
             wait_until(lambda: fleet("status")[0] == 0, "the pack", 60)
             wait_until(lambda: not kept_topics(ground), "the broker's copy to go")
+            caplog.clear()
+            status, queued = fleet("push", signed_pack(3), "--unit", "absent", "--wait", 0)
+            assert (status, queued["outcome"], caplog.text) == (1, "unconfirmed", "")
         finally:
             serve.kill()
     assert [file.read_bytes() for file in (unit.root / "var/lib/tarcza/packs").glob("*.pack")] == [data]

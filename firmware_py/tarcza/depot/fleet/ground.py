@@ -18,6 +18,7 @@ from tarcza.files.text import MEGABYTE, read_bytes, read_text
 from tarcza.pack.transfer import FILE_KINDS, FLEET_BULLETIN_TOPIC, FileKind, bulletin_topic, journey_topic
 
 KEPT_TOPIC, PIECES_TOPIC = "tarcza/fleet/v1/kept", "tarcza/fleet/v1/pieces"
+SERVING_TOPIC = "tarcza/fleet/v1/serving"
 
 _ANSWER_S = 30
 
@@ -93,8 +94,8 @@ class Ground:
         self._news.wait(timeout_s)
         self._news.clear()
 
-    def send(self, topic: str, payload: bytes) -> None:
-        self._client.publish(topic, payload, qos=1)
+    def send(self, topic: str, payload: bytes, *, retain: bool = False) -> None:
+        self._client.publish(topic, payload, qos=1, retain=retain)
 
     def hand_over(self, topic: str, payloads: Iterable[bytes], *, retain: bool = False) -> None:
         """Returns once the broker has them all."""
@@ -140,7 +141,7 @@ class Ground:
             bulletin_topic("+"),
             *(sent_topic("+", kind) for kind in FILE_KINDS),
         ]
-        topics += [journey_topic("+", "+"), journey_topic(None, "+"), f"{KEPT_TOPIC}/+"]
+        topics += [journey_topic("+", "+"), journey_topic(None, "+"), f"{KEPT_TOPIC}/+", SERVING_TOPIC]
         client.subscribe([(topic, 0) for topic in topics])
         client.subscribe(FLEET_BULLETIN_TOPIC)
         # The broker answers this after it has sent what is retained for the subscriptions above.

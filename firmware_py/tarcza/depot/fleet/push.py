@@ -1,6 +1,7 @@
 """Sending a pack or a release in chunks, each unit at its own pace and from where it stopped."""
 
 import json
+import logging
 import secrets
 import time
 from collections.abc import Callable, Sequence
@@ -10,10 +11,12 @@ from tarcza.depot.fleet.ground import Ground, sent_topic
 from tarcza.depot.fleet.kept import drop_unneeded, keep
 from tarcza.depot.fleet.parcel import PackParcel, ReleaseParcel
 from tarcza.depot.fleet.reports import Health, SentPack
+from tarcza.depot.fleet.serving import NOT_SERVED, is_served
 from tarcza.depot.fleet.status import can_receive, health_of, progress_of, software_of
 from tarcza.domain.records import to_plain
 from tarcza.pack.transfer import CHUNK_BYTES, FileKind, Offer, chunk_topic, encode_chunk
 
+log = logging.getLogger(__name__)
 # Few enough that a bulletin behind them is not held up for long on a slow link.
 _WINDOW_BYTES = 4 * CHUNK_BYTES
 _FIRST_RETRY_S, _LAST_RETRY_S = 3.0, 60.0
@@ -42,8 +45,10 @@ def push_pack(
             break
         ground.wait_for_news(0.2)
     deliveries = [sender.close() for sender in senders]
-    if any(delivery.outcome == "unconfirmed" for delivery in deliveries):
+    if queued := [delivery.unit for delivery in deliveries if delivery.outcome == "unconfirmed"]:
         keep(ground, offer, parcel.data)
+        if not all(is_served(ground, unit) for unit in queued):
+            log.warning(NOT_SERVED)
     drop_unneeded(ground)
     return deliveries
 

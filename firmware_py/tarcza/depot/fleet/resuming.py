@@ -1,6 +1,7 @@
 """`tarcza fleet serve`: takes up each queued transfer that has stalled, with no file or signing key."""
 
 import logging
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 from tarcza.depot.fleet.ground import Ground
 from tarcza.depot.fleet.kept import awaited_pushes, drop_unneeded, fetch, kept_offers
 from tarcza.depot.fleet.push import Sender
+from tarcza.depot.fleet.serving import ANNOUNCE_EVERY_S, announce
 from tarcza.depot.fleet.status import can_receive, progress_of
 from tarcza.pack.transfer import FileKind, Offer, Progress
 
@@ -34,8 +36,12 @@ class Resumer:
         self._stalled_after_s = stalled_after_s
         self._transfers: dict[tuple[str, FileKind], _Transfer] = {}
         self._files: dict[str, bytes] = {}
+        self._announced_s = -math.inf
 
     def step(self) -> None:
+        if time.monotonic() - self._announced_s >= ANNOUNCE_EVERY_S:
+            self._announced_s = time.monotonic()
+            announce(self._ground, self._units)
         drop_unneeded(self._ground)
         offers, before = kept_offers(self._ground), self._transfers
         self._files = {push: data for push, data in self._files.items() if push in offers}

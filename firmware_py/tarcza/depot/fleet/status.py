@@ -5,13 +5,15 @@ import hashlib
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from tarcza.depot.fleet.ground import Ground, sent_topic
+from tarcza.depot.fleet.ground import KEPT_TOPIC, Ground, sent_topic
 from tarcza.depot.fleet.reports import Health, HeldPack, HeldRelease, SentPack, Software, read_report
+from tarcza.depot.fleet.serving import NOT_SERVED, is_served
 from tarcza.domain.errors import InputError
 from tarcza.domain.timetable import Journey
 from tarcza.pack.bulletin import decode_bulletin
 from tarcza.pack.journeys import decode_journey
 from tarcza.pack.transfer import (
+    FILE_KINDS,
     FLEET_BULLETIN_TOPIC,
     FileKind,
     Progress,
@@ -144,6 +146,8 @@ def status_of(ground: Ground, unit: str) -> UnitStatus:
         *_software_notes(ground, unit, software),
         *(f"journey {each} not confirmed" for each in lacking),
     ]
+    if any(_is_part_way(ground, unit, kind) for kind in FILE_KINDS) and not is_served(ground, unit):
+        notes.append(NOT_SERVED)
     notes += filter(None, [health.fell_back, *(f"fault: {fault}" for fault in health.faults)])
     notes += ["takes unsigned data (bench)"] if health.bench else []
     return UnitStatus(
@@ -163,6 +167,12 @@ def status_of(ground: Ground, unit: str) -> UnitStatus:
         software_confirmed=not is_unconfirmed(ground, unit, "release"),
         journeys_confirmed=not lacking,
     )
+
+
+def _is_part_way(ground: Ground, unit: str, kind: FileKind) -> bool:
+    """Through a file that was left queued."""
+    progress = progress_of(ground, unit, kind)
+    return bool(progress and progress.state == "receiving" and ground.latest(f"{KEPT_TOPIC}/{progress.push}"))
 
 
 def _lacking_journeys(ground: Ground, unit: str, health: Health) -> list[str]:
