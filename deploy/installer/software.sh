@@ -62,10 +62,17 @@ install_software() {
 fill_copy() {
   if [ "$software_kind" = release ]; then
     /usr/bin/python3 -I "$here/installer/unpack_release.py" "$software" "$1"
-  else
-    /usr/bin/python3 -m venv "$1" &&
-      "$1/bin/pip" install --quiet --no-cache-dir --disable-pip-version-check "$(realpath "$software")[display]"
+    return
   fi
+  local package
+  package=$(realpath "$software")
+  if [ "$software_kind" = source ]; then
+    # pip builds in place: it would leave root's files there, and pack what an earlier build left.
+    tar -C "$package" -c --exclude=./{.git,.venv,build,dist} --exclude='*.'{so,egg-info} . | tar -C "$scratch" -x || return
+    package=$scratch
+  fi
+  /usr/bin/python3 -m venv "$1" &&
+    "$1/bin/pip" install --quiet --no-cache-dir --disable-pip-version-check "${package}[display]"
 }
 
 # An origin is a copy's id, and its release's number or 0.
