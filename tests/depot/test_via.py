@@ -5,6 +5,7 @@ from tarcza.depot.build import build_pack
 from tarcza.depot.routing.model import Waypoint
 from tarcza.depot.routing.router import Router
 from tarcza.domain.errors import InputError
+from tarcza.domain.line import Post
 from tests.support.depot import at, route_toml, way
 from tests.support.network import (
     LINK_POSTS,
@@ -160,3 +161,27 @@ def test_a_train_that_leaves_the_lines_keeps_each_part_that_is_on_them(router):
     assert legs_of(found) == [("1", 8, 12), ("2", 12, 16)]
     assert [one and one.leg for one in found.reached] == [None, 0, 0, 1, 1]
     assert (found.missing_km, len(found.problems)) == (pytest.approx(17, abs=0.1), 2)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize(
+    ("link_km", "legs"), [(3, [("1", 0, 8), ("3", 4.2, 6)]), (30, [("1", 0, 12), ("back 3", 0, 6)])]
+)
+def test_a_listed_line_that_the_map_lacks_is_not_replaced_by_a_reversal(tmp_path, link_km, legs, backwards):
+    """Line 3 leaves Dębina westwards. Line 4, from Cisowa, would spare the reversal unless it is longer."""
+    branch = way(12_000, (11_000, -150), (6000, -1500))
+    posts = f"3,Dębina,0,ST\n3,Klin,4.2,PODG\n3,Las,6,ST\n4,Cisowa,0,ST\n4,Klin,{link_km},PODG\n"
+    las = (6185, -1450)
+    recipe = network_recipe(tmp_path, [branch], posts, "3,N,0,6.2,80\n", {"Las": las})
+    built = {one.line.id: one for one in build_pack(recipe).lines}
+    listed = {"4": [Post("Cisowa", 0, "ST"), Post("Klin", link_km, "PODG")]}
+    stops = [stop("Alfa"), stop("Las", las)]
+    found = Router(built, posts=listed).find(stops[::-1] if backwards else stops)
+    if backwards:
+        assert [leg[1:] for leg in legs_of(found)] == [(to, start) for _, start, to in legs[::-1]]
+    else:
+        assert legs_of(found) == legs
+    assert [one.leg for one in found.reached] == [0, 1]
+    assert ["without line 4 between Cisowa and Klin" in problem for problem in found.problems] == [True] * (
+        link_km == 3
+    )

@@ -10,6 +10,7 @@ from tarcza.depot.maps.model import LatLon, Station
 from tarcza.depot.routing.finder import Finder, Whereabouts
 from tarcza.depot.routing.graph import LineGraph, Step, best_of, starts_at
 from tarcza.depot.routing.legs import legs_of, length_km
+from tarcza.depot.routing.missing_links import MissingLinks
 from tarcza.depot.routing.model import Itinerary, Reached, Waypoint
 from tarcza.depot.routing.rivals import rival_ways
 from tarcza.depot.routing.shapes import Shape
@@ -36,6 +37,7 @@ class Router:
         self.graph = LineGraph(built)
         self._posts = {**(posts or {}), **{line_id: one.all_posts for line_id, one in built.items()}}
         self._finder = Finder(self.graph.alignments, self._posts, stations)
+        self._missing_links = MissingLinks(self._posts, built)
 
     def find(self, waypoints: Sequence[Waypoint], shape: Sequence[LatLon] = ()) -> Itinerary:
         """Waypoints with places are a train's stops, each close to the next. `shape` is its way as drawn."""
@@ -64,9 +66,14 @@ class Router:
                 if drawn
                 else rival_ways(self.graph, steps, found, waypoints)
             )
-            own_legs, calls = legs_of(_followed(steps, found, drawn) if drawn else steps, self.graph.lines)
-            reached |= {call: replace(at, leg=at.leg + len(legs)) for call, at in calls.items()}
-            legs += own_legs
+            way = _followed(steps, found, drawn) if drawn else steps
+            # Only a train's stops show that it has no time to reverse between them.
+            pieces, lacks = self._missing_links.cut(way) if waypoints[0].place else ([way], [])
+            problems += lacks
+            for piece in pieces:
+                own_legs, calls = legs_of(piece, self.graph.lines)
+                reached |= {call: replace(at, leg=at.leg + len(legs)) for call, at in calls.items()}
+                legs += own_legs
         return Itinerary(
             legs=tuple(legs),
             reached=tuple(reached.get(call) for call in range(len(waypoints))),
