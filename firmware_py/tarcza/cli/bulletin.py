@@ -4,6 +4,7 @@ import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from tarcza.cli.arguments import add_show_action, refuse_overwriting
 from tarcza.depot.kinds import naming_wrong_kind
 from tarcza.depot.progress import shown_progress
 from tarcza.depot.rules.bulletins import build_bulletin, describe_bulletin
@@ -48,11 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     build.add_argument("--issued", metavar="TIME", help="when the list was right (default: now)")
     build.add_argument("--name", default="", help="such as the depot's name")
-    show = actions.add_parser("show", help="list what a bulletin holds")
-    show.add_argument("bulletin", type=Path, metavar="BULLETIN")
-    show.add_argument("--key", type=Path, action="append", help="check the signature with this key or folder")
-    for action in (build, show):
-        action.add_argument("--json", action="store_true", help="print JSON")
+    build.add_argument("--json", action="store_true", help="print JSON")
+    add_show_action(actions, "bulletin")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,9 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _build(args: argparse.Namespace) -> int:
-    inputs = (args.restrictions, *args.more, args.key, args.pack)
-    if args.output.resolve() in (path.resolve() for path in inputs if path):
-        raise InputError("is one of the inputs: choose another name for the bulletin", args.output)
+    refuse_overwriting(args.output, "bulletin", args.restrictions, *args.more, args.key, args.pack)
     number = read_bulletin(args.after).number + 1 if args.after else args.number
     pack = _read_pack(args.pack) if args.pack else None
     issued_utc = _issued_utc(args.issued)

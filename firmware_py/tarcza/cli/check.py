@@ -4,6 +4,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from tarcza.advisor.rules.check import check_departure
+from tarcza.cli.arguments import refuse_overwriting
 from tarcza.depot.rules.check_sheet import as_html, as_text
 from tarcza.domain.errors import CheckFailed, InputError
 from tarcza.domain.railway import LOCAL_ZONE
@@ -39,9 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    inputs = [args.pack, args.train, *([Path(args.journey)] if args.journey else [])]
-    if args.html and args.html.resolve() in (path.resolve() for path in inputs):
-        raise InputError("is one of the inputs: choose another name for the page", args.html)
+    refuse_overwriting(args.html, "page", args.pack, args.train, Path(args.journey) if args.journey else None)
     pack, train = read_pack(args.pack), read_toml_record(Train, args.train)
     day = args.date or datetime.now(LOCAL_ZONE).date()
     wanted = args.journey

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from tarcza.cli.arguments import add_show_action, refuse_overwriting
 from tarcza.depot.summary import finding_text
 from tarcza.depot.timetables.listing import days_text
 from tarcza.domain.errors import CheckFailed, InputError
@@ -32,11 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--pack", type=Path, help="the units' pack: keep what its lines hold, and compare speeds"
     )
     build.add_argument("--train", metavar="NUMBER", help="which card, of several in one PDF")
-    show = actions.add_parser("show", help="say what a journey file holds")
-    show.add_argument("journey", type=Path, metavar="JOURNEY")
-    show.add_argument("--key", type=Path, action="append", help="check the signature with this key or folder")
-    for action in (build, show):
-        action.add_argument("--json", action="store_true", help="print JSON")
+    build.add_argument("--json", action="store_true", help="print JSON")
+    add_show_action(actions, "journey")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -67,8 +65,7 @@ def _build(args: argparse.Namespace) -> int:
     findings = [Finding("train_off_map", "warning", problem) for problem in placed.problems]
     findings += [*timetable.findings, *placed.findings]
     output = args.output or Path(placed.journey.id + JOURNEY_SUFFIX)
-    if output.resolve() in (path.resolve() for path in (args.card, args.key, args.pack) if path):
-        raise InputError("is one of the inputs: choose another name for the journey", output)
+    refuse_overwriting(output, "journey", args.card, args.key, args.pack)
     signer = load_private_key(args.key) if args.key else None
     write_output(output, encode_journey(placed.journey, signer))
     if args.json:

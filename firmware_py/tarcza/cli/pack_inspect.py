@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from tarcza.cli.arguments import number_between
+from tarcza.cli.arguments import number_between, refuse_overwriting
 from tarcza.depot.inspection.diff import diff_packs, diff_text
 from tarcza.depot.inspection.query import query_pack
 from tarcza.domain.records import to_plain
@@ -49,9 +49,9 @@ def _report(args: argparse.Namespace) -> int:
     # The other actions work without the depot's extras.
     from tarcza.depot.inspection.report import pack_report
 
-    page = pack_report(read_pack(args.pack), args.lang)
     output = args.output or Path(f"{args.pack.name.removesuffix('.pack')}.html")
-    write_output(output, page.encode())
+    refuse_overwriting(output, "page", args.pack)
+    write_output(output, pack_report(read_pack(args.pack), args.lang).encode())
     print(f"Wrote {output}")
     return 0
 

@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 from pathlib import Path
 
 from tarcza.advisor.eco.figures import missing_figures
-from tarcza.cli.arguments import number_between
+from tarcza.cli.arguments import number_between, refuse_overwriting
 from tarcza.domain.errors import InputError
 from tarcza.domain.railway import LOCAL_ZONE
 from tarcza.domain.timetable import Journey
@@ -46,8 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output and args.output.resolve() in ((args.track or args.pack).resolve(), args.train.resolve()):
-        raise InputError("is one of the inputs: choose another name for the page", args.output)
+    refuse_overwriting(args.output, "page", args.track, args.pack, args.train)
     train = read_toml_record(Train, args.train)
     if missing := missing_figures(train):
         raise InputError(f'a plan needs {", ".join(missing)}, or a type such as vehicle = "EN76"', args.train)

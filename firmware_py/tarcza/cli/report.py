@@ -3,6 +3,7 @@ import sys
 from datetime import datetime
 from pathlib import Path
 
+from tarcza.cli.arguments import refuse_overwriting
 from tarcza.depot.journeys.exports import as_csv, as_gpx
 from tarcza.depot.journeys.page import journey_page
 from tarcza.depot.journeys.record import read_record
@@ -24,6 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    for output in (args.output, args.csv, args.gpx):
+        refuse_overwriting(output, "report", args.journal)
     record = read_record(Journal(args.journal), args.since, args.until)
     for happening in record.happenings:
         if happening.is_problem:

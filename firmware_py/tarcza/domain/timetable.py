@@ -134,20 +134,14 @@ class RunningDays:
         return (noon + since_noon).astimezone(UTC) if self.wall_clock else noon.astimezone(UTC) + since_noon
 
 
-@dataclass(frozen=True, slots=True)
-class Journey:
-    """`speeds` and the train's figures come from a card only. `brake` is as printed: P, R, R+MG or G.
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Particulars:
+    """What a timetable says of the train itself. Only a card gives its figures.
 
-    `required_brake_percent` is what the timetable needs, never what the train has. `off_map_km` is how much
-    of the train's way lies outside `route`. Of two journeys with one id, the one `issued` later holds.
+    `brake` is as printed: P, R, R+MG or G. `required_brake_percent` is what the timetable needs, never what
+    the train has.
     """
 
-    id: str
-    number: str
-    route: Route
-    calls: tuple[Call, ...]
-    days: RunningDays
-    speeds: tuple[CardSpeed, ...] = ()
     category: str = ""
     name: str = ""
     origin: str = ""
@@ -159,8 +153,23 @@ class Journey:
     brake: str = ""
     traction: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    off_map_km: float = 0.0
     issued: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Journey(Particulars):
+    """`speeds` come from a card only. `off_map_km` is how much of the train's way lies outside `route`.
+
+    Of two journeys with one id, the one `issued` later holds.
+    """
+
+    id: str
+    number: str
+    route: Route
+    calls: tuple[Call, ...]
+    days: RunningDays
+    speeds: tuple[CardSpeed, ...] = ()
+    off_map_km: float = 0.0
     source: Source | None = None
 
     def __post_init__(self) -> None:

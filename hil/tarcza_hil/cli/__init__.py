@@ -17,6 +17,7 @@ COMMANDS = {
     "builds": "measure what building a pack costs",
     "braking": "compare the braking curves with reference distances",
     "rides": "measure positioning on recorded rides",
+    "shapes": "compare the routes of a pack with a feed's shapes",
     "eco": "measure what the driving advice achieves",
 }
 

@@ -1,4 +1,4 @@
-"""Measures how far the journeys of a pack lie from the shapes of a feed."""
+"""`tarcza-hil shapes`: how far the journeys of a pack lie from the shapes of a feed."""
 
 import argparse
 import itertools
@@ -25,7 +25,17 @@ _STEP_KM = 0.1
 _METRES_PER_DEGREE = 111_200
 
 
-def offsets_m(route: Route, shape: Sequence[LatLon], lookout: Lookout) -> list[float | None]:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("pack", type=Path, metavar="PACK")
+    parser.add_argument("feed", type=Path, metavar="FEED", help="the GTFS feed that it was built from")
+
+
+def run(args: argparse.Namespace) -> int:
+    print(*_compare(read_pack(args.pack), read_timetable(args.feed)), sep="\n")
+    return 0
+
+
+def _offsets_m(route: Route, shape: Sequence[LatLon], lookout: Lookout) -> list[float | None]:
     """From the shape, every 100 m of the route. None beside a chord."""
     squeeze = math.cos(math.radians(shape[0][0]))
 
@@ -47,10 +57,10 @@ def offsets_m(route: Route, shape: Sequence[LatLon], lookout: Lookout) -> list[f
     ]
 
 
-def compare(pack: Pack, feed: Timetable) -> list[str]:
+def _compare(pack: Pack, feed: Timetable) -> list[str]:
     shapes, lookout = {train.id: train.shape for train in feed.trains}, Lookout(pack.line)
     trips = Counter((one.route, shapes[one.id]) for one in pack.journeys if shapes.get(one.id))
-    offsets = {pair: offsets_m(*pair, lookout) for pair in trips}
+    offsets = {pair: _offsets_m(*pair, lookout) for pair in trips}
     astray = {
         pair: sum((metres or 0) > ASTRAY_M for metres in own) / len(own) for pair, own in offsets.items()
     }
@@ -65,11 +75,3 @@ def compare(pack: Pack, feed: Timetable) -> list[str]:
         f"not checked, beside a chord: {1 - len(every) / sum(map(len, offsets.values())):.1%} of the way",
         *(f"  {astray[pair]:.1%} astray, {trips[pair]} trips: {pair[0].name}" for pair in worst),
     ]
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pack", type=Path)
-    parser.add_argument("feed", type=Path)
-    given = parser.parse_args()
-    print(*compare(read_pack(given.pack), read_timetable(given.feed)), sep="\n")

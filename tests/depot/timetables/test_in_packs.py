@@ -157,3 +157,9 @@ def test_init_says_when_the_map_is_of_another_place_and_a_source_is_old(tmp_path
     said = capsys.readouterr().out
     assert "the map does not fit the documents: it has 0% of the trains' way" in said
     assert "feed.zip is older than the timetable year 2026/27" in said
+
+
+def test_a_report_does_not_overwrite_its_pack(depot, capsys):
+    assert main(["pack", "report", str(depot), "-o", str(depot)]) == 2
+    assert "one of the inputs" in capsys.readouterr().err
+    assert read_pack(depot).journeys.get("back")

@@ -18,10 +18,10 @@ from tarcza.domain.finding import Finding
 from tarcza.domain.line import Line
 from tarcza.domain.railway import Source
 from tarcza.domain.route import Leg, Route
-from tarcza.domain.timetable import Call, CardSpeed, Journey
+from tarcza.domain.timetable import Call, CardSpeed, Journey, Particulars
 from tarcza.pack.format import Shortfall, ShortTrain
 
-_COPIED = {f.name for f in fields(Service)} & {f.name for f in fields(Journey)} - {"calls", "speeds"}
+_COPIED = ("id", "number", "days", "source", *(field.name for field in fields(Particulars)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,6 @@
 """A timetable as its document gives it, before it is laid on the lines."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Literal
 
 from tarcza.depot.maps.model import LatLon
@@ -9,7 +8,7 @@ from tarcza.domain.finding import Finding
 from tarcza.domain.line import Post
 from tarcza.domain.railway import Source, Track
 from tarcza.domain.route import Leg
-from tarcza.domain.timetable import CardSpeed, RunningDays
+from tarcza.domain.timetable import CardSpeed, Particulars, RunningDays
 from tarcza.pack.format import SourceFile
 
 
@@ -49,7 +48,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Service:
+class Service(Particulars):
     """One train. A card gives `legs`, a feed may give a `shape`. With a `fault` it can have no journey."""
 
     id: str
@@ -60,18 +59,6 @@ class Service:
     shape: tuple[LatLon, ...] = ()
     legs: tuple[Leg, ...] = ()
     speeds: tuple[CardSpeed, ...] = ()
-    category: str = ""
-    name: str = ""
-    origin: str = ""
-    destination: str = ""
-    length_m: float | None = None
-    max_speed_kmh: float | None = None
-    required_brake_percent: float | None = None
-    load_t: float | None = None
-    brake: str = ""
-    traction: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    issued: datetime | None = None
     fault: str = ""
 
 
