@@ -6,7 +6,11 @@ missing_packages=() handed_release=''
 
 check_software() {
   local package packages=(alsa-utils mosquitto openssl python3 udev)
-  [ -z "$root" ] || return 0
+  if [ -n "$root" ]; then
+    [ ! -e "$root/opt/tarcza/pyvenv.cfg" ] || [ "$software_kind" = release ] ||
+      fail "$root holds release 0.1, which would not start with these files: add --release"
+    return 0
+  fi
   if [ -z "$software" ] && [ ! -e /opt/tarcza/base ]; then software_kind=source software=${here%/*}; fi
   [ "$software_kind" != source ] || [ -e "$software/pyproject.toml" ] ||
     fail "$software is not a copy of the repository: give --release, --wheel or --source"

@@ -107,6 +107,19 @@ def test_under_overlayroot_a_rotated_key_reaches_the_card_and_no_software_is_tou
     assert {path: path.lstat().st_ctime_ns for path in root.glob("**/copies/**/*")} == before
 
 
+def test_a_card_of_release_0_1_gets_new_files_only_with_new_software(tmp_path):
+    opt = tmp_path / "root/opt/tarcza"
+    for name in ("pyvenv.cfg", "bin/tarcza", "bin/pip", "lib/python3.11/site-packages/tarcza/__init__.py"):
+        (opt / name).parent.mkdir(parents=True, exist_ok=True)
+        (opt / name).write_text("old")
+    assert "holds release 0.1" in install(tmp_path / "root", "--unit", "u").stderr
+    assert (opt / "bin/tarcza").read_text() == "old"
+    (tmp_path / "1.release").write_bytes(signed_release(1))
+    software = ["--release", tmp_path / "1.release", "--release-key", write_release_keys(tmp_path)[1]]
+    succeed(tmp_path / "root", "--unit", "u", *software)
+    assert (installed_release(tmp_path / "root"), (opt / "lib").exists()) == (1, False)
+
+
 def test_one_key_may_not_sign_both_and_a_read_only_root_needs_a_data_partition(root, tmp_path):
     assert "a key of its own" in install(root, "--release-key", write_keys(tmp_path)[1]).stderr
     assert "needs a data partition" in install(tmp_path / "new", "--unit", "u", "--read-only", "yes").stderr
