@@ -15,6 +15,8 @@ _ARRIVAL_RANK = _RANKS["radio"] + 0.5
 # A cause that comes back within this time is the same episode, and does not sound again.
 _SAME_EPISODE_S = 10.0
 _IDS_REMEMBERED = 20
+# More than a sum of two times can be off by.
+_ROUNDING_S = 0.001
 # The alerts of one approach, which follow one another as it goes from good to bad and back.
 _SPEED_CODES = frozenset({"indication", "overspeed", "warning", "alarm"})
 
@@ -28,6 +30,10 @@ class Event:
     speed_kmh: float | None = None
     detail: str = ""
     silent: bool = False
+
+
+# The same few causes hold step after step. Finding one again is cheaper than making and comparing it.
+event_of = functools.lru_cache(maxsize=64)(Event)
 
 
 @dataclass(slots=True, eq=False)
@@ -52,21 +58,26 @@ class Arbiter:
         self._shown: _Episode | None = None
         self._spell: list[_Episode] = []
         self._spell_shown_t = -math.inf
+        # The last choice, which holds while the events stay the same and no episode's time runs out.
+        self._events: list[Event] = []
+        self._live: list[_Episode] = []
+        self._alert: dict[str, Any] = {}
+        self._judged_t = self._holds_until_t = -math.inf
 
     def choose(self, t: float, events: Iterable[Event]) -> dict[str, Any] | None:
         """Takes every event that holds now, and returns the alert to show."""
-        live = [self._episode_of(t, event) for event in events]
-        if not live and not self._episodes and self._shown is None:
+        events = [*events]
+        if events != self._events or not self._judged_t <= t < self._holds_until_t:
+            self._judge(t, events)
+        for episode in self._live:
+            episode.last_seen_t = t
+        if (shown := self._shown) is None:
             return None
-        if len(live) != len(self._episodes):
-            self._forget_ended(t, live)
-        due = [episode for episode in live if _is_due(t, episode)]
-        chosen = min(due, key=_precedence) if len(due) > 1 else due[0] if due else None
-        if chosen is not self._shown:
-            self._change_to(t, chosen)
-        if chosen is not None and chosen.event.code in _SPEED_CODES:
-            self._add_to_spell(t, chosen)
-        return None if chosen is None else _message(chosen)
+        if shown.event.code in _SPEED_CODES:
+            self._add_to_spell(t, shown)
+        alert = self._alert.copy()
+        alert["text"] = alert["text"].copy()
+        return alert
 
     def acknowledge(self, alert_id: int, as_false: bool = False) -> str | None:
         """Returns the alert's code, or None if no recent alert has this id.
@@ -77,7 +88,7 @@ class Arbiter:
         episode = self._recent.get(alert_id)
         if episode is None:
             return None
-        episode.acknowledged = True
+        episode.acknowledged, self._holds_until_t = True, -math.inf
         if as_false:
             episode.marked_false = True
             episode = _worst_beside(episode)
@@ -88,6 +99,20 @@ class Arbiter:
         """The id of the worst alert in the same spell of speed alerts as this one."""
         episode = self._recent.get(alert_id)
         return (episode and _worst_beside(episode).id) or alert_id
+
+    def _judge(self, t: float, events: list[Event]) -> None:
+        self._events, self._judged_t = events, t
+        self._live = live = [self._episode_of(t, event) for event in events]
+        if len(live) != len(self._episodes):
+            self._forget_ended(t, live)
+        chosen = min((episode for episode in live if _is_due(t, episode)), key=_precedence, default=None)
+        if chosen is not self._shown:
+            self._change_to(t, chosen)
+        if chosen is not None:
+            self._alert = _message(chosen)
+        ends_t = (_runs_out_t(episode, episode in live) for episode in self._episodes.values())
+        soonest_t = min((end_t for end_t in ends_t if end_t > t - _ROUNDING_S), default=math.inf)
+        self._holds_until_t = soonest_t - _ROUNDING_S
 
     def _episode_of(self, t: float, event: Event) -> _Episode:
         key = (event.code, event.subject)
@@ -133,17 +158,22 @@ def _is_due(t: float, episode: _Episode) -> bool:
     return kind.shown_s is None or not (episode.acknowledged or t - episode.first_shown_t >= kind.shown_s)
 
 
+def _runs_out_t(episode: _Episode, is_live: bool) -> float:
+    """When time alone makes it due, ends its showing, or has it forgotten."""
+    kind = ALERTS[episode.event.code]
+    if not is_live:
+        return episode.last_seen_t + _SAME_EPISODE_S
+    if episode.first_shown_t is None:
+        return episode.began_t + kind.after_s
+    return math.inf if kind.shown_s is None else episode.first_shown_t + kind.shown_s
+
+
 def _precedence(episode: _Episode) -> tuple[bool, float]:
     """An acknowledged alert makes way for others, unless it is a danger."""
     event = episode.event
     is_arrival = event.code == "indication" and event.speed_kmh == 0
     rank = _ARRIVAL_RANK if is_arrival else _RANKS[event.code]
     return episode.acknowledged and ALERTS[event.code].level != "danger", rank
-
-
-@functools.lru_cache(maxsize=64)
-def _texts(code: str, speed_kmh: float | None) -> dict[str, str]:
-    return ALERTS[code].texts(speed_kmh)
 
 
 def _message(episode: _Episode) -> dict[str, Any]:
@@ -154,7 +184,7 @@ def _message(episode: _Episode) -> dict[str, Any]:
         "code": episode.event.code,
         "t": round(episode.began_t, 3),
         "level": kind.level,
-        "text": dict(_texts(episode.event.code, episode.event.speed_kmh)),
+        "text": kind.texts(episode.event.speed_kmh),
         "detail": episode.event.detail,
         "sound": sound,
         "repeat": kind.repeat and sound is not None,

@@ -1,18 +1,16 @@
 """The pure engine. It reads no clock, socket or file: the same calls always give the same advice."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from itertools import chain
 from typing import Any
 
 from tarcza.advisor import commands
-from tarcza.advisor.arbiter import Arbiter, Event
+from tarcza.advisor.arbiter import Arbiter, Event, event_of
 from tarcza.advisor.clock import Clock
 from tarcza.advisor.eco.coach import Coach
-from tarcza.advisor.events import events_of
-from tarcza.advisor.messages import STANDING_MS, Message, ahead_message, state_message
+from tarcza.advisor.events import EventFinder
+from tarcza.advisor.messages import BLANK_STATE, STANDING_MS, Message, ahead_message, state_message
 from tarcza.advisor.positioning.location import Location
 from tarcza.advisor.saved import SavedState
 from tarcza.advisor.settings import CabSettings
@@ -33,7 +31,8 @@ _TIME_WORTH_SAVING = timedelta(hours=1)
 _DRIFT_NOTED_EVERY_S = 1.0
 
 
-@dataclass(frozen=True, slots=True)
+# Made in every cycle, where a frozen class costs four times as much.
+@dataclass(slots=True)
 class Advice:
     """`changed` is True when the status or the alert differs from the step before."""
 
@@ -48,6 +47,7 @@ class Engine:
         self.trip = Trip(vehicle or Vehicle(), saved)
         self.settings = CabSettings()
         self._clock = Clock(saved.last_utc)
+        self._events = EventFinder()
         self._arbiter = Arbiter()
         self._coach = Coach()
         self._progress: Message | None = None
@@ -60,8 +60,8 @@ class Engine:
         self._drifting = (saved.wheel_scale, saved.last_utc)
         self._drift_revision = 0
         self._drift_noted_t = -math.inf
-        self._described: object = None
-        self._description: Message = {}
+        self._blank = BLANK_STATE
+        self._blank_basis: object = None
 
     @property
     def pack(self) -> Pack | None:
@@ -129,27 +129,23 @@ class Engine:
         trip, validity = self.trip, self._validity
         validity.judge(self._last_utc, utc is not None, self.standing)
         self._situation = situation = trip.assess(t, utc, validity.problem)
-        events = chain(events_of(situation, self._faults, self._has_advised), self._unit_events())
+        events = self._events.find(situation, self._faults, self._has_advised)
+        self._add_unit_events(events)
         alert = self._arbiter.choose(t, events)
         self._has_advised |= situation.watch is not None
-        state = state_message(situation, trip.track)
+        state = state_message(situation, trip.track, self._blank_state())
         status = state["status"]
         if alert is not None:
-            alert["status"] = status
-        issued_utc = trip.book.issued_utc
-        state["alert"] = alert
-        state["data_age_s"] = (
-            max(0, round((utc - issued_utc).total_seconds())) if utc and issued_utc else None
-        )
-        state["pack_days_left"], state["pack_overrun"] = validity.days_left, validity.is_overrun
-        state["sound_heard"] = self.settings.sound_heard
-        state.update(self._settings_fields())
+            alert["status"], state["alert"] = status, alert
+        if utc and (issued_utc := trip.book.issued_utc):
+            age_s = (utc - issued_utc).total_seconds()
+            state["data_age_s"] = round(age_s) if age_s > 0.0 else 0
         changed = (status, alert) != self._last_shown
         self._last_shown = (status, alert)
         # A changed alert goes out at once, so no plan is made in its step.
-        state.update(self._coach.step(situation, trip.journey, trip.journey_day, may_plan=not changed))
-        self._progress = state["progress"]
-        if not 0 <= t - self._drift_noted_t < _DRIFT_NOTED_EVERY_S:
+        eco, self._progress = self._coach.step(situation, trip.journey, trip.journey_day, not changed)
+        state["eco"], state["progress"] = eco if status == "normal" else None, self._progress
+        if not 0.0 <= t - self._drift_noted_t < _DRIFT_NOTED_EVERY_S:
             self._drift_noted_t = t
             self._note_drift()
         return Advice(state, alert or {"code": None, "t": state["t"], "status": status}, changed)
@@ -161,37 +157,42 @@ class Engine:
     def _is_training(self) -> bool:
         return self.pack is not None and self.pack.info.training
 
-    def _settings_fields(self) -> Message:
-        trip = self.trip
-        if self._described != (basis := (trip.revision, trip.pack and trip.pack.digest, id(trip.journey))):
-            journey, route = trip.journey, trip.route
-            self._described, self._description = (
-                basis,
-                {
-                    "route": route and route.id,
-                    "journey": journey
-                    and {"id": journey.id, "day": str(trip.journey_day), "number": journey.number},
-                    "training": self._is_training,
-                },
-            )
-        return self._description
+    def _blank_state(self) -> Message:
+        """With the fields that seldom change filled in."""
+        trip, validity, sound_heard = self.trip, self._validity, self.settings.sound_heard
+        basis = (trip.revision, trip.pack, trip.journey, validity.days_left, validity.is_overrun, sound_heard)
+        if basis != self._blank_basis:
+            journey, route, self._blank_basis = trip.journey, trip.route, basis
+            self._blank = BLANK_STATE | {
+                "alert": None,
+                "data_age_s": None,
+                "pack_days_left": validity.days_left,
+                "pack_overrun": validity.is_overrun,
+                "sound_heard": sound_heard,
+                "route": route and route.id,
+                "journey": journey
+                and {"id": journey.id, "day": str(trip.journey_day), "number": journey.number},
+                "training": self._is_training,
+                "eco": None,
+                "progress": None,
+            }
+        return self._blank
 
-    def _unit_events(self) -> Iterator[Event]:
-        validity, pack = self._validity, self.pack
+    def _add_unit_events(self, events: list[Event]) -> None:
+        validity, settings, journey = self._validity, self.settings, self.trip.journey
         if validity.is_overrun:
-            yield Event("pack_overrun")
-        elif validity.days_left is not None and pack is not None:
+            events.append(event_of("pack_overrun"))
+        elif validity.days_left is not None and self.trip.pack is not None:
             # Told again each day, and whenever a driver sets the unit up.
-            occasion = (validity.days_left, self.settings.set_ups)
+            occasion = (validity.days_left, settings.set_ups)
             code = "pack_ends_soon" if validity.days_left else "pack_ends_today"
-            yield Event(code, occasion, detail=f"{pack.info.valid_to:%d.%m.%Y}")
-        journey, progress = self.trip.journey, self._progress
-        if progress is not None and progress["reminder"] == "stop":
-            yield Event("booked_stop", progress["stop"], detail=progress["name"])
-        if journey and (signed := self.settings.journeys.get(journey.id)) and signed.issued != journey.issued:
-            yield Event("journey_changed", signed.issued, detail=signed.number)
-        if self.settings.sound_heard is False and "no_sound" not in self._faults:
-            yield Event("no_sound")
+            events.append(event_of(code, occasion, None, validity.last_day))
+        if (progress := self._progress) is not None and progress["reminder"] == "stop":
+            events.append(event_of("booked_stop", progress["stop"], detail=progress["name"]))
+        if journey and (signed := settings.journeys.get(journey.id)) and signed.issued != journey.issued:
+            events.append(event_of("journey_changed", signed.issued, detail=signed.number))
+        if settings.sound_heard is False and "no_sound" not in self._faults:
+            events.append(event_of("no_sound"))
 
     def _note_drift(self) -> None:
         saved_scale, saved_utc = self._drifting

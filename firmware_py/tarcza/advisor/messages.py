@@ -6,60 +6,64 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from tarcza._core import ahead_by, iso_utc, rounded, rounded_kmh
 from tarcza.advisor.situation import Situation
 from tarcza.advisor.watch import PathWatch
-from tarcza.domain.advice import Limit
-from tarcza.domain.railway import Track
-from tarcza.domain.units import to_kmh
+from tarcza.domain.advice import Limit, PositionQuality, Status
+from tarcza.domain.railway import Direction, Track
 
 AHEAD_RANGE_M = 32_000.0
 STANDING_MS = 0.3
 Message = dict[str, Any]
-_TENTHS_OF_KMH = to_kmh(10.0)
+# Messages hold plain text, and an enum is slow to give it.
+_WORDS = {member: member.value for kind in (Status, PositionQuality, Direction) for member in kind}
+# A `state` that knows nothing. Filling in a copy is several times cheaper than building one.
+BLANK_STATE: Message = {
+    **dict.fromkeys(("t", "utc", "position", "line", "km", "direction", "track")),
+    **dict.fromkeys(("uncertainty_m", "km_error_m", "candidates", "diverted", "gnss", "odometry")),
+    "speed_kmh": None,
+    "standing": False,
+    **dict.fromkeys(("limit_kmh", "permitted_kmh", "status", "no_advice_reason")),
+    "cannot_brake": False,
+    "target": None,
+}
 
 
 def utc_text(utc: datetime | None) -> str | None:
-    return None if utc is None else utc.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return None if utc is None else iso_utc(utc)
 
 
-def state_message(situation: Situation, track: Track | None) -> Message:
-    """Made in every cycle, so it is flat, and avoids round(x, digits), which goes through decimal text."""
-    location, watch = situation.location, situation.watch
+def state_message(situation: Situation, track: Track | None, blank: Message = BLANK_STATE) -> Message:
+    """`blank` may bring more fields."""
+    location, watch, state = situation.location, situation.watch, blank.copy()
     speed_ms, candidates = location.speed_ms, location.candidates
-    line = km = direction = uncertainty_m = km_error_m = None
+    state["t"] = rounded(situation.t, 1000.0)
+    if situation.utc is not None:
+        state["utc"] = iso_utc(situation.utc)
+    state["position"], state["status"] = _WORDS[location.quality], _WORDS[situation.status]
+    state["candidates"], state["diverted"] = len(candidates), location.diverted
+    state["gnss"], state["odometry"] = location.gnss, location.odometry
     if candidates:
         likeliest = candidates[0]
         span = likeliest.path.span_at(likeliest.front_m)
-        km = round(span.km_at(likeliest.front_m) * 10_000) / 10_000
-        line, track = span.line.id, track or span.track
+        state["line"] = span.line.id
+        state["km"] = km = rounded(span.km_at(likeliest.front_m), 10_000.0)
+        if location.direction_known:
+            state["direction"] = _WORDS[span.direction]
+        state["track"] = track = track or span.track
         if track is None and watch is not None and watch.path is likeliest.path:
-            track = watch.track_at(likeliest.front_m)
-        direction = str(span.direction) if location.direction_known else None
-        uncertainty_m = math.ceil(likeliest.uncertainty_m * 10) / 10
-        km_error_m = round(span.line.km_bound_m(km) * 10) / 10
-    return {
-        "t": round(situation.t * 1000) / 1000,
-        "utc": utc_text(situation.utc),
-        "position": str(location.quality),
-        "line": line,
-        "km": km,
-        "direction": direction,
-        "track": track if candidates else None,
-        "uncertainty_m": uncertainty_m,
-        "km_error_m": km_error_m,
-        "candidates": len(candidates),
-        "diverted": location.diverted,
-        "gnss": location.gnss,
-        "odometry": location.odometry,
-        "speed_kmh": None if speed_ms is None else round(speed_ms * _TENTHS_OF_KMH) / 10,
-        "standing": speed_ms is not None and speed_ms < STANDING_MS,
-        "limit_kmh": None if watch is None else round(situation.limit_ms * _TENTHS_OF_KMH) / 10,
-        "permitted_kmh": None if watch is None else round(situation.permitted_ms * _TENTHS_OF_KMH) / 10,
-        "status": str(situation.status),
-        "no_advice_reason": situation.no_advice_reason,
-        "cannot_brake": watch is not None and watch.core.cannot_brake,
-        "target": None if watch is None else _target(watch, speed_ms or 0.0),
-    }
+            state["track"] = watch.track_at(likeliest.front_m)
+        state["uncertainty_m"] = math.ceil(likeliest.uncertainty_m * 10.0) / 10
+        state["km_error_m"] = rounded(span.line.km_bound_m(km), 10.0)
+    if speed_ms is not None:
+        state["speed_kmh"], state["standing"] = rounded_kmh(speed_ms), speed_ms < STANDING_MS
+    if watch is None:
+        state["no_advice_reason"] = situation.no_advice_reason
+    else:
+        state["limit_kmh"] = rounded_kmh(situation.limit_ms)
+        state["permitted_kmh"] = rounded_kmh(situation.permitted_ms)
+        state["cannot_brake"], state["target"] = watch.core.cannot_brake, _target(watch, speed_ms or 0.0)
+    return state
 
 
 def ahead_message(situation: Situation) -> Message:
@@ -102,22 +106,19 @@ def _target(watch: PathWatch, speed_ms: float) -> Message | None:
     limit = watch.limit(core.target_limit)
     if limit is None:
         return None
-    is_closing = core.to_permitted_m < math.inf and speed_ms >= STANDING_MS
+    to_permitted_m = core.to_permitted_m
+    is_closing = to_permitted_m < math.inf and speed_ms >= STANDING_MS
     return {
         "kind": limit.kind,
         "speed_kmh": limit.speed_kmh,
-        "distance_m": _ahead_by(core.target_m - front_m),
+        "distance_m": ahead_by(core.target_m - front_m),
         "id": limit.id,
         "reason": limit.reason,
         "mark": limit.mark,
-        "seconds_to_brake": _ahead_by(core.to_permitted_m / speed_ms) if is_closing else None,
-        "braking_ends_m": _ahead_by(core.target_settled_m - front_m),
+        "seconds_to_brake": ahead_by(to_permitted_m / speed_ms) if is_closing else None,
+        "braking_ends_m": ahead_by(core.target_settled_m - front_m),
         "active": core.target_status > 0,
     }
-
-
-def _ahead_by(amount: float) -> float:
-    return round(amount * 10) / 10 if amount > 0 else 0.0
 
 
 def _stretch(front_m: float, start_m: float, end_m: float) -> Message:

@@ -1,6 +1,6 @@
 """What a pack's dates mean today. Its end is announced ahead, and waits for a moving train to stop."""
 
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 
 from tarcza.domain.railway import LOCAL_ZONE
 from tarcza.pack.format import PackInfo
@@ -22,7 +22,10 @@ class Validity:
         self.problem: str | None = None
         self.days_left: int | None = None
         self.is_overrun = False
+        self.last_day = "" if info is None else f"{info.valid_to:%d.%m.%Y}"
         self._info = info
+        # Within a pack's dates, a verdict on a trusted date holds until midnight.
+        self._holds: tuple[datetime, datetime] | None = None
         if info is not None:
             self._start = datetime.combine(info.valid_from, time.min, LOCAL_ZONE).timestamp()
             self._end = datetime.combine(info.valid_to, time.max, LOCAL_ZONE).timestamp()
@@ -33,7 +36,9 @@ class Validity:
         """Time does not run back, so the last date known can prove expiry, though not the opposite."""
         if self._info is None or last_utc is None:
             return
-        now = last_utc.timestamp()
+        if is_trusted and self._holds is not None and self._holds[0] <= last_utc < self._holds[1]:
+            return
+        now, self._holds = last_utc.timestamp(), None
         past_end_s = now - self._end
         if past_end_s <= 0:
             self._run_goes_on = True
@@ -45,6 +50,8 @@ class Validity:
             self.problem = None if self.is_overrun else "pack_expired"
             return
         self.problem = "pack_not_yet_valid" if is_trusted and now < self._start else None
-        if -past_end_s < (ANNOUNCED_DAYS + 2) * 86400:
-            days_left = (self._info.valid_to - last_utc.astimezone(LOCAL_ZONE).date()).days
-            self.days_left = days_left if days_left <= ANNOUNCED_DAYS else None
+        today = last_utc.astimezone(LOCAL_ZONE).date()
+        days_left = (self._info.valid_to - today).days
+        self.days_left = days_left if days_left <= ANNOUNCED_DAYS else None
+        if is_trusted:
+            self._holds = (last_utc, datetime.combine(today, time.max, LOCAL_ZONE).astimezone(UTC))

@@ -28,7 +28,6 @@ _MOVING_MS = 0.3
 _REMINDER_BRAKING_RATIO, _REMINDER_OVERDUE_S = 1.2, 2.5
 # A train that slows by this share of the planned braking is stopping, and so is one below this speed.
 _SLOWING_SHARE, _STOPPING_MS = 0.4, to_ms(20)
-_NO_JOURNEY: Message = {"eco": None, "progress": None}
 
 
 class Coach:
@@ -37,14 +36,17 @@ class Coach:
 
     def step(
         self, situation: Situation, journey: Journey | None, day: date | None, may_plan: bool = True
-    ) -> Message:
-        """The state's `eco` and `progress`. With `may_plan` False, as for a new alert, it does no work."""
+    ) -> tuple[Message | None, Message | None]:
+        """The latest `eco` and `progress`. With `may_plan` False, as for a new alert, it does no work."""
         if journey is None or day is None:
             self._guide = None
-            return _NO_JOURNEY
-        if self._guide is None or self._guide.calls.journey is not journey or self._guide.day != day:
-            self._guide = _Guide(journey, day)
-        return self._guide.step(situation, may_plan)
+            return None, None
+        guide = self._guide
+        if guide is None or guide.calls.journey is not journey or guide.day != day:
+            guide = self._guide = _Guide(journey, day)
+        if may_plan and not 0.0 <= situation.t - guide.reviewed_t < _REVIEW_S:
+            guide.review(situation)
+        return guide.eco, guide.progress
 
 
 class _Guide:
@@ -59,29 +61,24 @@ class _Guide:
         self._drag: Drag | None = None
         self._has_figures = False
         self._pilot: Pilot | None = None
-        self._reviewed_t = -math.inf
-        self._eco: Message | None = None
-        self._progress = self._describe(None, None, None)
+        self.reviewed_t = -math.inf
+        self.eco: Message | None = None
+        self.progress = self._describe(None, None, None)
         self._arrival_delay_s: float | None = None
 
-    def step(self, situation: Situation, may_plan: bool) -> Message:
-        if may_plan and not 0 <= situation.t - self._reviewed_t < _REVIEW_S:
-            self._reviewed_t = situation.t
-            self._review(situation)
-        return {"eco": self._eco if situation.status is Status.NORMAL else None, "progress": self._progress}
-
-    def _review(self, situation: Situation) -> None:
+    def review(self, situation: Situation) -> None:
+        self.reviewed_t = situation.t
         location, calls, watch = situation.location, self.calls, situation.watch
         if watch is not None and watch.train is not self._train:
             self._train, self._pilot = watch.train, None
             figures = figures_of(watch.train)
             self._traction, self._drag = figures.traction(), Drag(figures)
             self._has_figures = not missing_figures(watch.train)
-        here, self._eco = location.candidates[0] if location.candidates else None, None
+        here, self.eco = location.candidates[0] if location.candidates else None, None
         if here is not None and calls.lay_on(here.path) and self._pilot is not None:
             self._pilot.forget_plan()
         if here is None or location.speed_ms is None or not calls.placed:
-            self._progress = self._describe(None, None, None)
+            self.progress = self._describe(None, None, None)
             return
         front_m, speed_ms, now_s = here.front_m, location.speed_ms, self._timetable_s(situation.utc)
         calls.follow(front_m, speed_ms, 0.0 if self._train is None else self._train.length_m)
@@ -94,7 +91,7 @@ class _Guide:
                 self._drag.learn(ended, true_gradients(watch, ended[0].at_m, ended[-1].at_m)[0])
         distance_m = None if calls.stop is None else max(0.0, calls.stop.at_m - front_m)
         is_missing = not calls.at_stop and self._is_missing_stop(distance_m, speed_ms, location.accel_ms2)
-        self._progress = self._describe(now_s, distance_m, delay_s, is_missing)
+        self.progress = self._describe(now_s, distance_m, delay_s, is_missing)
 
     def _advise(
         self, situation: Situation, now: Sample, watch: PathWatch | None
@@ -117,7 +114,7 @@ class _Guide:
                 and self._has_figures
                 and now.speed_ms >= _MOVING_MS
             ):
-                self._eco, now = line._asdict() | {"level": pilot.way.is_level}, now._replace(line=line)
+                self.eco, now = line._asdict() | {"level": pilot.way.is_level}, now._replace(line=line)
         return now, pilot.delay_s(situation.t, now.seconds, now.at_m)
 
     def _timetable_s(self, utc: datetime | None) -> float | None:
