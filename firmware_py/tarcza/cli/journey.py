@@ -102,7 +102,12 @@ def _show(args: argparse.Namespace) -> int:
 
 def _plain(journey: Journey) -> dict[str, object]:
     plain = {key: value for key, value in to_plain(journey).items() if key != "days"}
-    return {**plain, "running_days": [day.isoformat() for day in journey.days.dates()]}
+    return {
+        "id": journey.id,
+        "number": journey.number,
+        **plain,
+        "running_days": [day.isoformat() for day in journey.days.dates()],
+    }
 
 
 def _described(journey: Journey) -> list[str]:

@@ -4,7 +4,6 @@ import functools
 import hashlib
 import itertools
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +17,8 @@ from tarcza.depot.maps.model import KmPost, MapData, Station
 from tarcza.depot.names import fold
 from tarcza.depot.progress import Progress
 from tarcza.depot.recipe import RecipeFile
+from tarcza.depot.recipe_paths import DEFAULT_CORRECTIONS as DEFAULT_CORRECTIONS
+from tarcza.depot.recipe_paths import corrections_path, existing_files, short_names
 from tarcza.depot.rules import read_points, read_restrictions
 from tarcza.depot.sources.gradients import GRADIENT_COLUMNS
 from tarcza.depot.sources.km_posts import KM_POST_COLUMNS, read_km_posts
@@ -36,7 +37,6 @@ from tarcza.domain.railway import Source
 from tarcza.domain.restriction import Restriction
 from tarcza.pack.format import SourceFile
 
-DEFAULT_CORRECTIONS = "corrections.toml"
 LINE_TABLES: dict[str, Sequence[Column]] = {
     "posts": POST_COLUMNS,
     "speeds": SPEED_COLUMNS,
@@ -52,12 +52,12 @@ class Inputs:
     def __init__(self, recipe_file: RecipeFile, progress: Progress) -> None:
         self._recipe_file, self._progress = recipe_file, progress
         self._sources = recipe_file.recipe.sources
-        self._names = _short_names(_existing_files(recipe_file))
+        self._names = short_names(existing_files(recipe_file))
         self._opened: set[Path] = set()
         self._maps: dict[Path, MapData] = {}
         self._tracks: dict[tuple[Path, ...], Tracks] = {}
         self.findings: list[Finding] = []
-        self.corrections = Corrections(_corrections_path(recipe_file))
+        self.corrections = Corrections(corrections_path(recipe_file))
         self._rows = {kind: self._rows_by_line(kind, columns) for kind, columns in LINE_TABLES.items()}
         timetables = self._files(self._sources.timetable)
         self._timetables = {path: read_timetable(path, name, progress) for path, name in timetables}
@@ -225,39 +225,6 @@ def _station_rows(stations: Sequence[Station], path: Path) -> Iterator[Row]:
     for station in stations:
         lat, lon = station.place
         yield Row({"name": station.name, "lat": lat, "lon": lon}, station.source, path, columns)
-
-
-def _corrections_path(recipe_file: RecipeFile) -> Path | None:
-    written = recipe_file.recipe.corrections
-    path = recipe_file.resolve(written or DEFAULT_CORRECTIONS)
-    return path if written or path.is_file() else None
-
-
-def _existing_files(recipe_file: RecipeFile) -> list[Path]:
-    named = list(recipe_file.files())
-    if _corrections_path(recipe_file):
-        named.append((recipe_file.recipe.corrections or DEFAULT_CORRECTIONS, ("corrections",)))
-    for written, keys in named:
-        try:
-            path = recipe_file.resolve(written)
-            if not path.is_file() and not (keys[-1] == "timetable" and path.is_dir()):
-                raise recipe_file.error(f"{keys[-1]}: there is no file {path}", *keys)
-        except OSError as error:
-            raise recipe_file.error(
-                f"{keys[-1]}: {written[:80]} cannot be read: {error.strerror}", *keys
-            ) from None
-    return list(dict.fromkeys(recipe_file.resolve(written) for written, _ in named))
-
-
-def _short_names(paths: Sequence[Path]) -> dict[Path, str]:
-    """No folder goes into a pack: the same files must give the same bytes wherever they lie."""
-    seen: Counter[str] = Counter()
-    names = {}
-    for path in paths:
-        name = (path.resolve() if path.is_dir() else path).name.encode(errors="replace").decode()
-        seen[name] += 1
-        names[path] = name if seen[name] == 1 else f"{name} ({seen[name]})"
-    return names
 
 
 def _spans(numbers: Sequence[int]) -> str:

@@ -5,7 +5,8 @@ from datetime import date
 
 import pytest
 
-from tarcza.depot.inspection.coverage import old_sources, pack_coverage
+from tarcza.depot.inspection.ages import old_sources
+from tarcza.depot.inspection.coverage import pack_coverage
 from tarcza.depot.inspection.diff import diff_packs
 from tarcza.depot.inspection.query import query_pack
 from tarcza.depot.inspection.report import pack_report

@@ -1,19 +1,17 @@
 """How much of each route's and train's way has advice, and the faults that keep the rest from it."""
 
 import itertools
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date, timedelta
 
 from tarcza.depot.inspection import wording
+from tarcza.depot.inspection.ages import old_sources
 from tarcza.depot.inspection.blind_spots import NO_GRADIENT, NO_SPEED, NO_TRACK, Lookout, Spot
-from tarcza.depot.timetables.card.days import timetable_end
 from tarcza.domain.finding import Finding
 from tarcza.domain.railway import Source
 from tarcza.domain.route import Leg
 from tarcza.domain.timetable import CardSpeed, Journey
-from tarcza.pack.format import Pack, PackInfo, ShortTrain
+from tarcza.pack.format import Pack, ShortTrain
 
 # A way counts as covered with this share advised: the rest is a station's throat or a map's seam.
 COVERED_SHARE = 0.99
@@ -34,8 +32,6 @@ _REMEDIES = {
 }
 _UNBOOKED = "the route reverses where the train has no stop: check it, and add any line that the pack lacks"
 _STATION_KM = 1.5
-# The documents for a timetable year are issued in the autumn before it.
-_ISSUED_AHEAD = timedelta(days=92)
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,22 +104,6 @@ def pack_coverage(pack: Pack) -> PackCoverage:
     faults = [*ledger.faults.values(), *ledger.errors_elsewhere(has_ways=bool(routes or trains))]
     faults.sort(key=lambda fault: -len(fault.trains) - len(fault.routes))
     return PackCoverage(routes, trains, faults, list(old_sources(pack.info)))
-
-
-def old_sources(info: PackInfo) -> Iterator[str]:
-    """An edition that names its timetable year is judged by that, as it may be published long before."""
-    end = timetable_end(info.valid_from)
-    start = timetable_end(date(end.year - 1, 1, 1)) + timedelta(1)
-    year = f"{start.year}/{end.year % 100:02}"
-    for source in info.sources:
-        named = re.search(r"\b(20\d\d)/(20)?\d\d\b", source.edition)
-        until = source.valid_to or (timetable_end(date(int(named[1]) + 1, 1, 1)) if named else None)
-        if until and until < start:
-            yield f"{source.name} is older than the timetable year {year}: it held until {until}"
-        elif until and until < info.valid_from:
-            yield f"{source.name} held until {until}, before the pack begins"
-        elif not until and source.dated and source.dated < start - _ISSUED_AHEAD:
-            yield f"{source.name} is older than the timetable year {year}: it is dated {source.dated}"
 
 
 class _Ledger:
