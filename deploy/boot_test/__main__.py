@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("steps", nargs="*", metavar="STEP", help=f"of {', '.join(STEPS)}; by default all")
     parser.add_argument("--work", type=Path, default=Path("build/boot-test"), help="%(default)s")
     parser.add_argument("--wheel", type=Path, help="make a new card with this; else boot the last one")
-    parser.add_argument("--processors", type=int, default=2, help="of the emulated board (%(default)s)")
+    parser.add_argument("--processors", type=int, default=1, help="of the emulated board (%(default)s)")
     args = parser.parse_args()
     if unknown := set(args.steps) - set(STEPS):
         parser.error(f"no step {', '.join(sorted(unknown))}")

@@ -3,6 +3,7 @@
 import cmath
 import math
 from array import array
+from collections.abc import Callable
 
 _SAMPLE_RATE = 16_000
 _WINDOW = _SAMPLE_RATE // 25
@@ -13,10 +14,12 @@ _WARNING_PITCHES_HZ = (1319, 1760)
 
 def warning_share(pixels: bytes) -> float:
     """How much of the screen is red or orange."""
-    colours = zip(pixels[::3], pixels[1::3], pixels[2::3], strict=True)
-    return (
-        3 * sum(red > 160 and green < 0.7 * red and blue < 70 for red, green, blue in colours) / len(pixels)
-    )
+    return _share(pixels, lambda red, green, blue: red > 160 and green < 0.7 * red and blue < 70)
+
+
+def advice_share(pixels: bytes) -> float:
+    """How much of it has the blue in which the planning area shows the speed ahead."""
+    return _share(pixels, lambda red, green, blue: red < green < blue and 80 < blue < 140 and red < 60)
 
 
 def warning_seconds(recorded: bytes) -> float:
@@ -24,6 +27,10 @@ def warning_seconds(recorded: bytes) -> float:
     samples = array("h", recorded[: len(recorded) // 2 * 2])
     windows = (samples[at : at + _WINDOW] for at in range(0, len(samples) - _WINDOW, _WINDOW))
     return sum(map(_is_warning, windows)) * _WINDOW / _SAMPLE_RATE
+
+
+def _share(pixels: bytes, counts: Callable[[int, int, int], bool]) -> float:
+    return 3 * sum(map(counts, pixels[::3], pixels[1::3], pixels[2::3])) / len(pixels)
 
 
 def _is_warning(window: "array[int]") -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 from boot_test.desk import CONTENT, LIMIT_KMH, TRAIN, Desk
 from boot_test.image import GOOD_VERSION, UNIT, make_stick
-from boot_test.senses import warning_seconds, warning_share
+from boot_test.senses import advice_share, warning_seconds, warning_share
 from tarcza.domain.bulletin import Bulletin
 from tarcza.domain.records import to_plain
 from tarcza.pack.bulletin import encode_bulletin
@@ -18,7 +18,8 @@ from tarcza.pack.keys import PrivateKey, load_private_key
 from tarcza.pack.transfer import bulletin_topic
 from tarcza_hil.benches.live import now_utc
 
-_WARNING_SHARE = 0.05
+# The alert line and the planning area each fill about a tenth of the screen.
+_SHOWN_SHARE = 0.05
 _HEARD_S = 0.5
 
 
@@ -54,13 +55,13 @@ def warning(desk: Desk) -> None:
     _wait_for_page(desk)
     _wait_for_advice(desk)
     start = desk.machine.recording.stat().st_size
-    desk.wait("the screen is calm", lambda: _screen_share(desk, "calm") < _WARNING_SHARE / 5)
+    _wait_for_calm_screen(desk, "calm")
     assert _heard_s(desk, start) == 0
     before = _warnings_by_service(desk)
     with _speeding(desk):
-        desk.wait("the warning is on the screen", lambda: _screen_share(desk, "warning") > _WARNING_SHARE)
         desk.wait("the warning is heard", lambda: _heard_s(desk, start) > _HEARD_S)
         assert _warnings_by_service(desk) == before, "the service had to sound it for the browser"
+        desk.wait("it is on the screen", lambda: warning_share(_screen(desk, "warning")) > _SHOWN_SHARE)
 
 
 def renderer(desk: Desk) -> None:
@@ -69,14 +70,14 @@ def renderer(desk: Desk) -> None:
     _wait_for_advice(desk)
     desk.machine.shell("kill -KILL $(grep -la 'type=rendere[r]' /proc/[0-9]*/cmdline | cut -d/ -f3)")
     desk.wait("health says that the page is dead", lambda: "cab_page_dead" in desk.health["faults"])
-    desk.machine.screenshot(desk.work / "killed.png")
     start, before = desk.machine.recording.stat().st_size, _warnings_by_service(desk)
     with _speeding(desk):
         desk.wait("the warning is heard", lambda: _heard_s(desk, start) > _HEARD_S)
         assert _warnings_by_service(desk) > before
         assert desk.health["page"] == "dead", "the page was back too soon to show this"
+        _screen(desk, "killed")
     _wait_for_page(desk)
-    desk.machine.screenshot(desk.work / "recovered.png")
+    _wait_for_calm_screen(desk, "recovered")
 
 
 def sound_card(desk: Desk) -> None:
@@ -126,6 +127,8 @@ def power(desk: Desk) -> None:
 
     desk.wait_for_new_run(panic)
     _wait_for_advice(desk)
+    _wait_for_page(desk)
+    _wait_for_calm_screen(desk, "restarted")
     assert not desk.health["errors"], desk.health
 
 
@@ -192,9 +195,17 @@ def _wait_for_advice(desk: Desk) -> None:
     desk.wait("the unit advises", lambda: _has(desk.state, limit_kmh=LIMIT_KMH, route="up", status="normal"))
 
 
-def _screen_share(desk: Desk, name: str) -> float:
+def _wait_for_calm_screen(desk: Desk, name: str) -> None:
+    def is_calm() -> bool:
+        pixels = _screen(desk, name)
+        return advice_share(pixels) > _SHOWN_SHARE and warning_share(pixels) < _SHOWN_SHARE / 5
+
+    desk.wait("the screen shows advice, and no warning", is_calm)
+
+
+def _screen(desk: Desk, name: str) -> bytes:
     time.sleep(2)
-    return warning_share(desk.machine.screenshot(desk.work / f"{name}.png"))
+    return desk.machine.screenshot(desk.work / f"{name}.png")
 
 
 def _heard_s(desk: Desk, start: int) -> float:
