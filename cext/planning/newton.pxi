@@ -4,6 +4,7 @@
 # only its own cost and its two ends, so the system is tridiagonal but for one time constraint a section.
 
 # The rows of a cell, each of which must not be negative. Those before BELOW_PULL bound its cost from below.
+# Those from BELOW_LIMIT bound only the kinetic energy at its end, so their slopes are not stored.
 cdef enum:
     REGEN_COST
     TRACTION_COST
@@ -16,17 +17,15 @@ cdef enum:
 
 
 cdef struct Stage:
-    double value[ROWS]
-    # Each row's slope by the kinetic energy at the cell's start and end.
-    double by_start[ROWS]
-    double by_end[ROWS]
+    # Each row's value less its slack, and its slope by the kinetic energy at the cell's start and end.
+    double excess[ROWS]
+    double by_start[BELOW_LIMIT]
+    double by_end[BELOW_LIMIT]
     double slack[ROWS]
     double price[ROWS]
     double per_slack[ROWS]
     double slack_step[ROWS]
     double price_step[ROWS]
-    # What slack × price is to become.
-    double aim[ROWS]
     double length_m, lowest, highest
     double cost, cost_step, end_step
     # The cell's time: slopes, and second derivatives.
@@ -62,24 +61,27 @@ cdef void factorise(System* system) noexcept nogil:
     cdef int row
     cdef Stage* stage
     cdef Section* section
-    cdef double weight, start_start, start_end, end_end, cost_cost, cost_start, cost_end
+    cdef double[ROWS] weight
+    cdef double on_start, on_end, start_start, start_end, end_end, cost_cost, cost_start, cost_end
     cdef double carried = 0, time_tie, time_pivot, pivot
     for part in range(system.section_count):
         section = &system.sections[part]
         time_tie, time_pivot = 0, section.slack / section.price
         for index in range(section.first, section.stop):
             stage = &system.stages[index]
-            start_start = start_end = end_end = cost_cost = cost_start = cost_end = 0
             for row in range(ROWS):
-                stage.per_slack[row] = 1 / stage.slack[row]
-                weight = stage.price[row] * stage.per_slack[row]
-                start_start += weight * stage.by_start[row] * stage.by_start[row]
-                start_end += weight * stage.by_start[row] * stage.by_end[row]
-                end_end += weight * stage.by_end[row] * stage.by_end[row]
+                weight[row] = stage.price[row] * stage.per_slack[row]
+            start_start = start_end = cost_cost = cost_start = cost_end = -0.0
+            end_end = weight[BELOW_LIMIT] + weight[ABOVE_CRAWL]
+            for row in range(BELOW_LIMIT):
+                on_start, on_end = weight[row] * stage.by_start[row], weight[row] * stage.by_end[row]
+                start_start += on_start * stage.by_start[row]
+                start_end += on_start * stage.by_end[row]
+                end_end += on_end * stage.by_end[row]
                 if row < BELOW_PULL:
-                    cost_cost += weight
-                    cost_start += weight * stage.by_start[row]
-                    cost_end += weight * stage.by_end[row]
+                    cost_cost += weight[row]
+                    cost_start += on_start
+                    cost_end += on_end
             stage.per_cost_weight = 1 / cost_cost
             stage.cost_by_start = cost_start * stage.per_cost_weight
             stage.cost_by_end = cost_end * stage.per_cost_weight
@@ -87,7 +89,7 @@ cdef void factorise(System* system) noexcept nogil:
             start_end = stage.length_m * (start_end - cost_start * stage.cost_by_end)
             end_end = stage.length_m * (end_end - cost_end * stage.cost_by_end)
             start_end += section.price * stage.bend_both
-            pivot = carried + start_start + section.price * stage.bend_start
+            pivot = carried + (start_start + section.price * stage.bend_start)
             # The first speed is given. Elsewhere only rounding can spoil a pivot, and that speed then waits.
             stage.per_pivot = 1 / pivot if index > 0 and pivot > 0 else 0
             time_tie += stage.time_by_start
@@ -100,27 +102,33 @@ cdef void factorise(System* system) noexcept nogil:
         carried += time_tie * section.tie_end
 
 
-cdef void eliminate(System* system) noexcept nogil:
-    """Carries the right-hand side for the present aims forward through the factors."""
+cdef inline void eliminate(System* system, double gap, bint corrects) noexcept nogil:
+    """Carries the right-hand side forward through the factors.
+
+    The predictor aims slack × price at 0; the corrector at `gap`, less the product of the predictor's steps.
+    """
     cdef Py_ssize_t index, part
     cdef int row
     cdef Stage* stage
     cdef Section* section
-    cdef double pull, on_start, on_end, on_cost, carried = 0, on_time
+    cdef double[ROWS] pull
+    cdef double on_start, on_end, on_cost, carried = 0, on_time
     for part in range(system.section_count):
         section = &system.sections[part]
+        section.aim = gap * section.weight - section.slack_step * section.price_step if corrects else 0
         on_time = section.allowed_s - section.taken_s - section.aim / section.price
         for index in range(section.first, section.stop):
             stage = &system.stages[index]
-            pull = section.price * stage.smoothing * stage.rise
-            on_start, on_end, on_cost = pull - HASTE_COST / 2, -pull - HASTE_COST / 2, -1
             for row in range(ROWS):
-                pull = stage.aim[row] - stage.price[row] * (stage.value[row] - stage.slack[row])
-                pull *= stage.per_slack[row]
-                on_start += pull * stage.by_start[row]
-                on_end += pull * stage.by_end[row]
-                if row < BELOW_PULL:
-                    on_cost += pull
+                pull[row] = aim_of(stage, row, gap, corrects) - stage.price[row] * stage.excess[row]
+                pull[row] *= stage.per_slack[row]
+            on_start = section.price * stage.smoothing * stage.rise
+            on_end = pull[ABOVE_CRAWL] - pull[BELOW_LIMIT] - on_start - HASTE_COST / 2
+            on_start -= HASTE_COST / 2
+            on_cost = pull[REGEN_COST] + pull[TRACTION_COST] + pull[BRAKING_COST] - 1
+            for row in range(BELOW_LIMIT):
+                on_start += pull[row] * stage.by_start[row]
+                on_end += pull[row] * stage.by_end[row]
             stage.cost_free = on_cost * stage.per_cost_weight
             stage.right_side = carried + stage.length_m * (on_start - on_cost * stage.cost_by_start)
             carried = stage.length_m * (on_end - on_cost * stage.cost_by_end)
@@ -130,14 +138,19 @@ cdef void eliminate(System* system) noexcept nogil:
         carried += section.tie_end * on_time
 
 
-cdef (double, double) find_steps(System* system) noexcept nogil:
+cdef inline double aim_of(const Stage* stage, int row, double gap, bint corrects) noexcept nogil:
+    return gap - stage.slack_step[row] * stage.price_step[row] if corrects else -0.0
+
+
+cdef inline (double, double) find_steps(System* system, double gap, bint corrects) noexcept nogil:
     """Sets every step. Returns the largest share of itself that a slack, and that a price, would lose."""
     cdef Py_ssize_t index, part
     cdef int row
     cdef Stage* stage
     cdef Section* section
+    cdef double[ROWS] steps
     cdef double end_step = 0, start_step, price, step, slack_loss = 0, price_loss = 0
-    eliminate(system)
+    eliminate(system, gap, corrects)
     for part in range(system.section_count - 1, -1, -1):
         section = &system.sections[part]
         price = section.tie_end * end_step - section.right_side * section.per_pivot
@@ -152,14 +165,19 @@ cdef (double, double) find_steps(System* system) noexcept nogil:
             stage.end_step = end_step
             stage.cost_step = stage.cost_free - stage.cost_by_start * start_step
             stage.cost_step -= stage.cost_by_end * end_step
+            steps[BELOW_LIMIT], steps[ABOVE_CRAWL] = -end_step, end_step
+            for row in range(BELOW_LIMIT):
+                steps[row] = stage.by_start[row] * start_step + stage.by_end[row] * end_step
+                if row < BELOW_PULL:
+                    steps[row] += stage.cost_step
             for row in range(ROWS):
-                step = stage.value[row] - stage.slack[row] + (stage.cost_step if row < BELOW_PULL else 0)
-                step += stage.by_start[row] * start_step + stage.by_end[row] * end_step
+                step = steps[row] + stage.excess[row]
+                stage.price_step[row] = (
+                    aim_of(stage, row, gap, corrects) - stage.price[row] * step
+                ) * stage.per_slack[row] - stage.price[row]
                 stage.slack_step[row] = step
                 slack_loss = max(slack_loss, -step * stage.per_slack[row])
-                step = (stage.aim[row] - stage.price[row] * step) * stage.per_slack[row] - stage.price[row]
-                stage.price_step[row] = step
-                if -step > price_loss * stage.price[row]:
-                    price_loss = -step / stage.price[row]
+                if -stage.price_step[row] > price_loss * stage.price[row]:
+                    price_loss = -stage.price_step[row] / stage.price[row]
             end_step = start_step
     return slack_loss, price_loss

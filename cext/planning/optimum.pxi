@@ -22,6 +22,8 @@ cdef const double RIPPLE_WEIGHT = 0.25
 cdef const double RIPPLE_FROM_MS = 5
 cdef enum:
     MOST_ITERATIONS = 200
+    # A solution is adjusted to slightly other times in two or three. Beyond this, starting afresh is quicker.
+    MOST_ITERATIONS_TO_ADJUST = 8
 
 
 @cython.final
@@ -33,6 +35,7 @@ cdef class Optimum:
     cdef double* fastest
     cdef double* slowest
     cdef double total_weight, crawl
+    cdef bint is_solved
 
     def __cinit__(self, Grid grid not None, double crawl_kinetic):
         cdef Py_ssize_t index, first = 0
@@ -103,24 +106,35 @@ cdef class Optimum:
             self.slowest[index] = min(needed, self.fastest[index])
 
     cdef bint solve(self, list reserves_s) except -1:
-        """Takes the time that each section may take beyond its fastest. Returns whether all was used."""
+        """Takes the time that each section may take beyond its fastest. Returns whether all was used.
+
+        A second call goes on from the solution of the first.
+        """
         cdef Py_ssize_t part
         cdef Section* section
-        cdef double gap = GAP_AT_START, spare_s = 0
-        cdef int _iteration
-        self.kinetic[0], self.kinetic[self.grid.count] = self.fastest[0], self.fastest[self.grid.count]
+        cdef double spare_s = 0
         for part in range(self.system.section_count):
-            self._guess(&self.system.sections[part], reserves_s[part])
-        self._start_inside()
-        for _iteration in range(MOST_ITERATIONS):
-            gap = self._step(gap)
-            self._evaluate_rows()
-            if gap < GAP_DONE and self._keeps_to_rows():
-                break
+            section = &self.system.sections[part]
+            section.allowed_s = self._time_below_s(section, INFINITY) + reserves_s[part]
+        if not (self.is_solved and self._converge(GAP_DONE, MOST_ITERATIONS_TO_ADJUST)):
+            self.kinetic[0], self.kinetic[self.grid.count] = self.fastest[0], self.fastest[self.grid.count]
+            for part in range(self.system.section_count):
+                self._guess(&self.system.sections[part])
+            self._start_inside()
+            self.is_solved = self._converge(GAP_AT_START, MOST_ITERATIONS)
         for part in range(self.system.section_count):
             section = &self.system.sections[part]
             spare_s += section.allowed_s - section.taken_s
         return spare_s < 1
+
+    cdef bint _converge(self, double gap, int most_iterations) noexcept:
+        cdef int _iteration
+        for _iteration in range(most_iterations):
+            gap = self._step(gap)
+            self._evaluate_rows()
+            if gap < GAP_DONE and self._keeps_to_rows():
+                return True
+        return False
 
     cdef double _time_below_s(self, const Section* section, double top) noexcept nogil:
         cdef Py_ssize_t index
@@ -131,11 +145,10 @@ cdef class Optimum:
             from_ms = to_ms
         return total_s
 
-    cdef void _guess(self, Section* section, double reserve_s) noexcept:
+    cdef void _guess(self, Section* section) noexcept:
         """Starts from about the steady speed that is on time."""
         cdef Py_ssize_t index
         cdef int _round
-        section.allowed_s = self._time_below_s(section, INFINITY) + reserve_s
         cdef double top = (section.weight / section.allowed_s) ** 2 / 2
         for _round in range(3):
             top *= (self._time_below_s(section, top) / section.allowed_s) ** 2
@@ -154,17 +167,21 @@ cdef class Optimum:
         cdef int row
         cdef Stage* stage
         cdef Section* section
+        cdef double value
         for index in range(self.system.count):
-            self.system.stages[index].cost = 0
+            stage = &self.system.stages[index]
+            stage.cost = 0
+            for row in range(ROWS):
+                stage.slack[row] = 0
         self._evaluate_rows()
         for index in range(self.system.count):
             stage = &self.system.stages[index]
-            stage.cost = SLACK_AT_START_MS2 - min(stage.value[TRACTION_COST], 0.0)
+            stage.cost = SLACK_AT_START_MS2 - min(stage.excess[TRACTION_COST], 0.0)
             for row in range(ROWS):
-                stage.value[row] += stage.cost if row < BELOW_PULL else 0
-                stage.slack[row] = stage.value[row]
-                if row < BELOW_LIMIT:
-                    stage.slack[row] = max(fabs(stage.value[row]), SLACK_AT_START_MS2)
+                value = stage.excess[row] + (stage.cost if row < BELOW_PULL else 0)
+                stage.slack[row] = max(fabs(value), SLACK_AT_START_MS2) if row < BELOW_LIMIT else value
+                stage.excess[row] = value - stage.slack[row]
+                stage.per_slack[row] = 1 / stage.slack[row]
                 stage.price[row] = GAP_AT_START / stage.slack[row]
         for index in range(self.system.section_count):
             section = &self.system.sections[index]
@@ -191,11 +208,13 @@ cdef class Optimum:
     cdef bint _keeps_to_rows(self) noexcept:
         cdef Py_ssize_t index
         cdef int row
+        cdef Stage* stage
         cdef Section* section
         cdef double worst_row = 0, worst_s = 0
         for index in range(self.system.count):
+            stage = &self.system.stages[index]
             for row in range(TRACTION_COST, BELOW_LIMIT):
-                worst_row = max(worst_row, -self.system.stages[index].value[row])
+                worst_row = max(worst_row, -stage.excess[row] - stage.slack[row])
         for index in range(self.system.section_count):
             section = &self.system.sections[index]
             worst_s = max(worst_s, section.taken_s - section.allowed_s)
@@ -207,12 +226,11 @@ cdef class Optimum:
         cdef Py_ssize_t index
         cdef double slack_loss, price_loss, predicted
         factorise(system)
-        set_aims(system, 0, False)
-        slack_loss, price_loss = find_steps(system)
+        slack_loss, price_loss = find_steps(system, 0, False)
         predicted = gap_after(system, 1 / max(1.0, slack_loss), 1 / max(1.0, price_loss)) / self.total_weight
         predicted = min(1.0, predicted / gap)
-        set_aims(system, max(gap * predicted * predicted * predicted, GAP_DONE / 4), True)
-        slack_loss, price_loss = find_steps(system)
+        gap = max(gap * predicted * predicted * predicted, GAP_DONE / 4)
+        slack_loss, price_loss = find_steps(system, gap, True)
         cdef double primal = 1 / max(1.0, slack_loss / TO_BOUNDARY)
         cdef double dual = 1 / max(1.0, price_loss / TO_BOUNDARY)
         for index in range(system.count - 1):

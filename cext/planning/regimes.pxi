@@ -16,6 +16,11 @@ cdef const double WHOLE_REGIME_MS2 = 5e-4
 cdef const double HOLD_DRIFT_MS2 = 5e-3
 
 
+cdef inline bint is_change(int before, int after) noexcept nogil:
+    """To the driver, both brakes are one regime."""
+    return min(before, <int>ELECTRIC_BRAKE) != min(after, <int>ELECTRIC_BRAKE)
+
+
 cdef inline double accel_ms2(
     Traction traction, int regime, const Cell* cell, double slope_ms2, double from_ms, double to_ms,
     double drift_ms2=0,

@@ -25,8 +25,8 @@ cdef inline double linearise(
     by_start, by_end = by_pace * pace_by_start - by_start, by_pace * pace_by_end - by_end
     set_row(stage, BELOW_PULL, most - force, by_start, by_end)
     set_row(stage, WITHIN_BRAKING, accel + cell.braking_ms2, -per_m, per_m)
-    set_row(stage, BELOW_LIMIT, stage.highest - end if per_to else 1, 0, -1)
-    set_row(stage, ABOVE_CRAWL, end - stage.lowest if per_to else 1, 0, 1)
+    stage.excess[BELOW_LIMIT] = (stage.highest - end if per_to else 1) - stage.slack[BELOW_LIMIT]
+    stage.excess[ABOVE_CRAWL] = (end - stage.lowest if per_to else 1) - stage.slack[ABOVE_CRAWL]
     stage.time_by_start, stage.time_by_end = cell.length_m * pace_by_start, cell.length_m * pace_by_end
     cdef double ripple = cell.length_m * stage.smoothing
     stage.bend_start = ripple - stage.time_by_start * per_from * (pace + per_from)
@@ -45,22 +45,7 @@ cdef inline (double, double) most_force(double force, double power, double pace)
 
 
 cdef inline void set_row(Stage* stage, int row, double value, double by_start, double by_end) noexcept nogil:
-    stage.value[row], stage.by_start[row], stage.by_end[row] = value, by_start, by_end
-
-
-cdef void set_aims(System* system, double gap, bint corrects) noexcept nogil:
-    """The predictor aims at 0. The corrector aims at `gap`, less the product of the predictor's steps."""
-    cdef Py_ssize_t index
-    cdef int row
-    cdef Stage* stage
-    cdef Section* section
-    for index in range(system.count):
-        stage = &system.stages[index]
-        for row in range(ROWS):
-            stage.aim[row] = gap - stage.slack_step[row] * stage.price_step[row] if corrects else 0
-    for index in range(system.section_count):
-        section = &system.sections[index]
-        section.aim = gap * section.weight - section.slack_step * section.price_step if corrects else 0
+    stage.excess[row], stage.by_start[row], stage.by_end[row] = value - stage.slack[row], by_start, by_end
 
 
 cdef double gap_after(const System* system, double primal, double dual) noexcept nogil:
@@ -87,14 +72,19 @@ cdef double advance(System* system, double primal, double dual) noexcept nogil:
     cdef int row
     cdef Stage* stage
     cdef Section* section
+    cdef double total = 0, gap
     for index in range(system.count):
-        stage = &system.stages[index]
+        stage, gap = &system.stages[index], 0
         stage.cost += primal * stage.cost_step
         for row in range(ROWS):
             stage.slack[row] += primal * stage.slack_step[row]
             stage.price[row] += dual * stage.price_step[row]
+            stage.per_slack[row] = 1 / stage.slack[row]
+            gap += stage.slack[row] * stage.price[row]
+        total += stage.length_m * gap
     for index in range(system.section_count):
         section = &system.sections[index]
         section.slack += primal * section.slack_step
         section.price += dual * section.price_step
-    return gap_after(system, 0, 0)
+        total += section.slack * section.price
+    return total

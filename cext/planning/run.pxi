@@ -81,8 +81,7 @@ cdef class Run:
         return [
             self._plain(index)
             for index in range(self.last + 1)
-            if index in (0, self.last)
-            or REGIME_NAMES[self.points[index].regime] != REGIME_NAMES[self.points[index - 1].regime]
+            if index in (0, self.last) or is_change(self.points[index - 1].regime, self.points[index].regime)
         ]
 
     def at(self, double along_m):
