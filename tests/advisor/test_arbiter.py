@@ -1,4 +1,6 @@
+import random
 import re
+from dataclasses import replace
 
 from tarcza.advisor.alerts import ALERTS, LANGUAGES
 from tarcza.advisor.arbiter import Arbiter, Event
@@ -76,3 +78,20 @@ def test_false_marks_the_worst_alert_of_the_spell_and_not_of_an_earlier_one():
     arbiter.choose(9, [])
     later = arbiter.choose(60, [Event("indication", 9000, 60)])
     assert arbiter.acknowledge(later["id"], as_false=True) == "indication"
+
+
+def test_a_choice_that_is_kept_is_the_one_that_judging_afresh_would_make():
+    draw, kept, afresh = random.Random(1), Arbiter(), Arbiter()
+    causes = [WARNING, RADIO, JOURNAL, *map(Event, ("gnss_suspect", "pack_ends_soon", "indication"))]
+    events, ids = [], set()
+    for tenth in range(8000):
+        if draw.random() < 0.015:
+            events = draw.sample(causes, draw.randint(0, 3))
+        # A detail that is new at each step leaves nothing to keep.
+        expected = afresh.choose(tenth / 10, [replace(event, detail=str(tenth)) for event in events])
+        alert = kept.choose(tenth / 10, events)
+        assert alert == (expected and expected | {"detail": ""})
+        if alert and draw.random() < 0.01:
+            ids.add(alert["id"])
+            assert kept.acknowledge(alert["id"], True) == afresh.acknowledge(alert["id"], True)
+    assert len(ids) > 20

@@ -72,3 +72,9 @@ def test_a_new_pack_ends_the_caution():
     assert cab.run(60, 10)["pack_overrun"]
     cab.engine.use_pack(make_pack())
     assert not cab.run(60)["pack_overrun"]
+
+
+def test_the_days_left_fall_at_polish_midnight_on_a_running_unit():
+    cab = cab_at(MIDNIGHT - timedelta(days=2, seconds=10))
+    assert cab.run(0, 5)["pack_days_left"] == 2
+    assert cab.run(0, 10)["pack_days_left"] == 1

@@ -64,8 +64,7 @@ class Clock:
         if utc is None or utc == self._last_claim:
             return
         self._last_claim = utc
-        utc = self._plausible(t, utc)
-        if utc is None:
+        if utc.year > _LATEST_YEAR or (utc < self._sound_from and (utc := self._in_its_era(t, utc)) is None):
             return
         if self._trusted is not None and self._trusted.follow(t, utc):
             self._rival = None
@@ -88,12 +87,8 @@ class Clock:
         goes_back = self._last_utc is not None and utc < self._last_utc - timedelta(seconds=_FOLLOWED_STEP_S)
         return _GOING_BACK_PROOF_S if goes_back else 0.0
 
-    def _plausible(self, t: float, utc: datetime) -> datetime | None:
-        """The claim as it is, or moved by whole GPS eras to just after a date that is known, or None."""
-        if utc.year > _LATEST_YEAR:
-            return None
-        if utc >= self._sound_from:
-            return utc
+    def _in_its_era(self, t: float, utc: datetime) -> datetime | None:
+        """An early claim moved by whole GPS eras to just after a date that is known, or as it is, or None."""
         hints = [
             hint for hint in (self._trusted and self._trusted.at(t), self._last_utc, self._earliest) if hint
         ]

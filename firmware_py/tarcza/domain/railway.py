@@ -1,5 +1,6 @@
 """The words that the rest of the model is built from."""
 
+import functools
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
@@ -18,7 +19,7 @@ class Direction(StrEnum):
     RISING = "rising"
     FALLING = "falling"
 
-    @property
+    @functools.cached_property
     def sign(self) -> int:
         return 1 if self is Direction.RISING else -1
 

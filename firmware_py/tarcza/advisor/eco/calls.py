@@ -1,5 +1,6 @@
 """A journey's calls laid along a path, and which of them the train is at or running to."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from tarcza.domain.timetable import Call, Journey
 # A call's km is the station's axis, and platforms lie up to this far from it. Half the train is added.
 _STATION_REACH_M = 300.0
 _STANDING_MS, _MOVING_OFF_MS = 0.3, 1.5
+_NOWHERE = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,12 +77,15 @@ class CallTracker:
         self.journey = journey
         self.placed: list[Placed] = []
         self.stops: list[Placed] = []
+        self.stops_by_index: dict[int | None, Placed] = {}
         self.stop: Placed | None = None
         self.at_stop = False
         self.call = 0
         self.stop_index = next((index for index, call in enumerate(journey.calls) if call.stops), None)
         self._path: Path | None = None
         self._served: int | None = None
+        # In the open, nothing changes until the front comes to a post or near a stop: (reach, from, to).
+        self._open_m = _NOWHERE
 
     def lay_on(self, path: Path) -> bool:
         """Returns whether the path is a new one."""
@@ -88,10 +93,13 @@ class CallTracker:
             return False
         self._path, self.placed = path, place_calls(self.journey, path)
         self.stops = [one for one in self.placed if one.call.stops]
+        self.stops_by_index, self._open_m = {one.index: one for one in self.stops}, _NOWHERE
         return True
 
     def follow(self, front_m: float, speed_ms: float, train_length_m: float) -> None:
         reach_m = _STATION_REACH_M + train_length_m / 2
+        if reach_m == self._open_m[0] and self._open_m[1] <= front_m < self._open_m[2]:
+            return
         nearest = min(self.stops, key=lambda one: abs(one.at_m - front_m), default=None)
         near = nearest if nearest is not None and abs(nearest.at_m - front_m) <= reach_m else None
         self.at_stop = near is not None and speed_ms < (_MOVING_OFF_MS if self.at_stop else _STANDING_MS)
@@ -110,6 +118,10 @@ class CallTracker:
         later = range(self.placed[-1].index + 1, len(self.journey.calls))
         off_path = next((index for index in later if self.journey.calls[index].stops), None)
         self.stop_index = off_path if self.stop is None else self.stop.index
+        edges_m = (
+            one.at_m - (reach_m + 1 if one.call.stops else 0) for one in self.placed if one.at_m > front_m
+        )
+        self._open_m = _NOWHERE if near else (reach_m, front_m, min(edges_m, default=math.inf))
 
     def stop_before(self, stop: Placed) -> Placed | None:
         return next((one for one in reversed(self.stops) if one.index < stop.index), None)

@@ -65,6 +65,8 @@ class _Guide:
         self.eco: Message | None = None
         self.progress = self._describe(None, None, None)
         self._arrival_delay_s: float | None = None
+        # The next stop's index, and its time in the timetable's seconds and in UTC.
+        self._anchor: tuple[int | None, int, datetime] | None = None
 
     def review(self, situation: Situation) -> None:
         self.reviewed_t = situation.t
@@ -114,18 +116,26 @@ class _Guide:
                 and self._has_figures
                 and now.speed_ms >= _MOVING_MS
             ):
-                self.eco, now = line._asdict() | {"level": pilot.way.is_level}, now._replace(line=line)
+                regime, speed_kmh, coast_in_m = line
+                self.eco = {
+                    "regime": regime,
+                    "speed_kmh": speed_kmh,
+                    "coast_in_m": coast_in_m,
+                    "level": pilot.way.is_level,
+                }
+                now = Sample(now.seconds, now.at_m, now.speed_ms, line)
         return now, pilot.delay_s(situation.t, now.seconds, now.at_m)
 
     def _timetable_s(self, utc: datetime | None) -> float | None:
         """Now, in the timetable's seconds: counted from the next stop, in case the clocks change."""
+        if utc is None:
+            return None
         journey, index = self.calls.journey, self.calls.stop_index
-        near_s = journey.end_s if index is None else journey.calls[index].time_s or journey.start_s
-        return (
-            None
-            if utc is None
-            else near_s + (utc - journey.days.moment_utc(self.day, near_s)).total_seconds()
-        )
+        if self._anchor is None or self._anchor[0] != index:
+            near_s = journey.end_s if index is None else journey.calls[index].time_s or journey.start_s
+            self._anchor = (index, near_s, journey.days.moment_utc(self.day, near_s))
+        _, near_s, near_utc = self._anchor
+        return near_s + (utc - near_utc).total_seconds()
 
     def _standing_delay_s(self, now_s: float) -> float | None:
         stop = self.calls.stop

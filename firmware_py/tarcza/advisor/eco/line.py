@@ -122,16 +122,20 @@ class LineKeeper:
         advised_ms = self._target[1] if self._target is not None and self.shows("brake") else None
         if advised_ms == 0 and way.end_m - now.front_m < _ARRIVING_M:
             return self._target
-        due, gain_ms = [], max(0.0, now.accel_ms2) * LEAD_S
+        speed_ms, gain_ms = now.speed_ms, max(0.0, now.accel_ms2) * LEAD_S
+        then_ms = max(speed_ms, min(speed_ms + gain_ms, way.limit_ms(now.front_m)))
+        due = None
         for at_m, target_ms in way.targets(now.front_m):
-            is_kept = target_ms == advised_ms
-            braking_ms2 = self._braking_ms2 * (_BRAKING_DONE_SHARE if is_kept else 1)
-            room_m = at_m - now.front_m - _BRAKE_LEAD_S * now.speed_ms
-            is_too_fast = now.speed_ms > target_ms + (UNDER_LIMIT_MS if target_ms else 0)
-            then_ms = max(now.speed_ms, min(now.speed_ms + gain_ms, way.limit_ms(now.front_m)))
-            if is_too_fast and then_ms**2 - target_ms**2 >= 2 * braking_ms2 * room_m:
-                due.append((at_m, target_ms))
-        return min(due, key=lambda target: target[1], default=None)
+            room_m = at_m - now.front_m - _BRAKE_LEAD_S * speed_ms
+            if then_ms**2 < 2 * (self._braking_ms2 * _BRAKING_DONE_SHARE) * room_m:
+                # Even a stop here or beyond needs no braking yet.
+                break
+            braking_ms2 = self._braking_ms2 * (_BRAKING_DONE_SHARE if target_ms == advised_ms else 1)
+            is_too_fast = speed_ms > target_ms + (UNDER_LIMIT_MS if target_ms else 0)
+            is_due = is_too_fast and then_ms**2 - target_ms**2 >= 2 * braking_ms2 * room_m
+            if is_due and (due is None or target_ms < due[1]):
+                due = (at_m, target_ms)
+        return due
 
     def _from_plan(self, spells: list[Spell], now: Moment, most_kmh: int) -> Line:
         due_s = now.plan_s + LEAD_S

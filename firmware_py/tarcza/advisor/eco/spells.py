@@ -39,9 +39,9 @@ def spells_of(run: Run, way: Way, braking_ms2: float) -> list[Spell]:
             rolls = end_ms >= way.ceiling_ms(to_m - 0.01, braking_ms2) - UNDER_LIMIT_MS
         if spells and to_s - at_s < _LEAST_POWER_S:
             rolls = spells[-1].rolls
-        speeds = (from_ms, end_ms)
         braking_s = at_s if regime == "brake" and at_s > 0 else to_s
-        spell = Spell(rolls, at_m, at_s, to_s, braking_s, end_ms, min(speeds), max(speeds))
+        lowest_ms, highest_ms = (from_ms, end_ms) if from_ms < end_ms else (end_ms, from_ms)
+        spell = Spell(rolls, at_m, at_s, to_s, braking_s, end_ms, lowest_ms, highest_ms)
         if spells and spells[-1].rolls == rolls and (rolls or not was_steady):
             spell = _joined(spells.pop(), spell)
         spells.append(spell)
@@ -69,10 +69,13 @@ def speed_to_shed_to(run: Run, way: Way, braking_ms2: float) -> float | None:
 
 
 def _joined(first: Spell, second: Spell) -> Spell:
-    return first._replace(
-        end_s=second.end_s,
-        braking_s=first.braking_s if first.braking_s < first.end_s else second.braking_s,
-        end_ms=second.end_ms,
-        lowest_ms=min(first.lowest_ms, second.lowest_ms),
-        highest_ms=max(first.highest_ms, second.highest_ms),
+    return Spell(
+        first.rolls,
+        first.start_m,
+        first.start_s,
+        second.end_s,
+        first.braking_s if first.braking_s < first.end_s else second.braking_s,
+        second.end_ms,
+        min(first.lowest_ms, second.lowest_ms),
+        max(first.highest_ms, second.highest_ms),
     )

@@ -1,5 +1,6 @@
 """What the journey report needs to know: when each call was made, and how the run to each stop went."""
 
+import functools
 from typing import Any
 
 from tarcza._core import Traction
@@ -17,6 +18,7 @@ _LONGEST_BREAK_S = 20.0
 _SHOWN_S = 15.0
 
 
+@functools.lru_cache(maxsize=4)
 def wall_clock(seconds: float | None) -> str | None:
     return None if seconds is None else clock_text(round(seconds) % DAY_S)
 
@@ -39,9 +41,10 @@ class Tally:
     ) -> list[Sample]:
         """Returns the run that has just been reviewed, if any. That needs a `watch` and a `traction`."""
         samples: list[Sample] = []
-        self._made = [made for made in self._made if 0 <= now.seconds - made[0] < _SHOWN_S]
+        if self._made:
+            self._made = [made for made in self._made if 0 <= now.seconds - made[0] < _SHOWN_S]
         here = calls.stop if calls.at_stop else None
-        origin = next((stop for stop in calls.stops if stop.index == self._origin), None)
+        origin = calls.stops_by_index.get(self._origin)
         if self._call is None or not 0 <= now.seconds - self._seen_s <= _LONGEST_BREAK_S:
             self._origin = None
         else:

@@ -46,7 +46,7 @@ class Way(NamedTuple):
 
     def targets(self, after_m: float) -> Steps:
         """(place, speed) of each fall of the limit, and of the stop."""
-        return [*(step for step in self.falls if step[0] > after_m), (self.end_m, 0.0)]
+        return [*self.falls[bisect.bisect_right(self.falls, (after_m, math.inf)) :], (self.end_m, 0.0)]
 
     def ceiling_ms(self, along_m: float, braking_ms2: float) -> float:
         """The limit there, or the speed from which the train can just brake for what follows."""
