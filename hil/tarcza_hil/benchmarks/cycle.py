@@ -25,6 +25,7 @@ from tarcza_hil.campaign.loop import START_UTC
 
 # t, uptime in ms, pulse count, latitude, longitude, speed, course.
 Row = tuple[float, float, float, float, float, float, float]
+Samples = list[tuple[WheelPulses, Fix]]
 
 _FITTING = Fitting(odometer_hz=10)
 _ETCS_TRAIN = replace(TRAIN, margins="etcs")
@@ -32,7 +33,7 @@ _SETTLED_AFTER_ROWS = 100
 _SAME_PLACE_M, _SAME_SPEED_MS, _SAME_COURSE_DEG, _SAME_SUPERVISION = 1.5, 0.2, 0.5, 1e-4
 
 
-def approach_samples() -> list[tuple[WheelPulses, Fix]]:
+def approach_samples() -> Samples:
     """At 10 Hz, 110 km/h and unbraked toward the first of 20 restrictions, through every status."""
     pack = network(OWN_KM).open(START_UTC.date())
     train = TrainModel(TRAIN, Course(pack, pack.routes["up"]), 1000, 110 / 3.6)
@@ -46,7 +47,7 @@ def approach_samples() -> list[tuple[WheelPulses, Fix]]:
 
 
 class Workload:
-    def __init__(self) -> None:
+    def __init__(self, samples: Samples | None = None) -> None:
         content = network(OWN_KM)
         line = content.lines[0]
         self.lats, self.lons, _ = zip(*line.centrelines[0].points(), strict=True)
@@ -67,7 +68,7 @@ class Workload:
                 fix.speed_ms or 0,
                 fix.course_deg or 0,
             )
-            for wheel, fix in approach_samples()
+            for wheel, fix in samples or approach_samples()
         ]
 
 
