@@ -27,6 +27,9 @@ clean_up() {
   local mount_point
   [ -z "${scratch:-}" ] || rm -rf "$scratch"
   for mount_point in "${remounted[@]}"; do
+    ! mount -o remount,ro "$mount_point" 2>/dev/null || continue
+    # The overlay's cache holds files that were replaced under it, and with them the card is busy.
+    echo 2 >/proc/sys/vm/drop_caches || true
     mount -o remount,ro "$mount_point" || echo "$mount_point stays writable until the next start"
   done
 }
