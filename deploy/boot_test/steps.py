@@ -27,7 +27,7 @@ def system(desk: Desk) -> None:
     """It boots with a read-only root, its data partition, memory limits, both ports and its page."""
     shell = desk.machine.shell
     assert shell("findmnt -no FSTYPE /") == "overlay"
-    assert shell("findmnt -no OPTIONS /media/root-ro").startswith("ro,")
+    assert _card_is_read_only(desk)
     assert shell("findmnt -no SOURCE /var/lib/tarcza") == "/dev/vda3"
     assert shell("cat /sys/fs/cgroup/system.slice/tarcza.service/memory.max") == str(768 * 1024 * 1024)
     desk.wait(
@@ -103,6 +103,7 @@ def keys(desk: Desk) -> None:
     release = desk.health["release"]
     if old.key_id in desk.health["keys"]:
         desk.machine.shell("tarcza-setup --remove-key depot-old")
+    assert _card_is_read_only(desk)
     desk.cut_power()
     assert (desk.health["keys"], desk.health["release"]) == ([new.key_id], release)
     _send_bulletin(desk, old)
@@ -122,9 +123,13 @@ def power(desk: Desk) -> None:
     desk.driver.cruise_kmh = 0
 
     def panic() -> None:
+        # The stretched time-out would be a long wait.
+        manager = "org.freedesktop.systemd1 /org/freedesktop/systemd1 org.freedesktop.systemd1.Manager"
+        desk.machine.shell(f"busctl set-property {manager} RuntimeWatchdogUSec t 40000000")
         with contextlib.suppress(OSError):
             desk.machine.shell("echo c >/proc/sysrq-trigger", patience_s=20)
 
+    assert desk.machine.shell("cat /sys/class/watchdog/watchdog0/state") == "active"
     desk.wait_for_new_run(panic)
     _wait_for_advice(desk)
     _wait_for_page(desk)
@@ -211,6 +216,10 @@ def _screen(desk: Desk, name: str) -> bytes:
 def _heard_s(desk: Desk, start: int) -> float:
     time.sleep(2)
     return warning_seconds(desk.machine.recording.read_bytes()[start - start % 2 :])
+
+
+def _card_is_read_only(desk: Desk) -> bool:
+    return desk.machine.shell("findmnt -no OPTIONS /media/root-ro").startswith("ro,")
 
 
 def _trusted_key(desk: Desk) -> PrivateKey:
