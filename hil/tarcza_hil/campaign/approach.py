@@ -116,15 +116,16 @@ class Silences:
         self._edges: list[TrainModel] = []
         self._advised = self._has_warned_since = False
 
-    def note(self, state: State, train: TrainModel) -> None:
-        silent = state["status"] == "no_advice"
+    def note(self, state: State, train: TrainModel, silent: bool | None = None) -> None:
+        """`silent` puts another kind of spell in the place of "no advice"."""
+        silent = state["status"] == "no_advice" if silent is None else silent
         if silent != bool(len(self._edges) % 2):
             self._edges.append(_twin_of(train))
         self._has_warned_since = silent or (self._has_warned_since and state["status"] in WARNINGS)
         self.lost_advice |= silent and self._advised
         self._advised |= not silent
 
-    def covers_last_chance(self, targets: tuple[Target, ...]) -> bool:
+    def covers_last_chance(self, targets: tuple[Target, ...], from_any_time: bool = False) -> bool:
         """Whether braking was still in time when a silence began, and too late by its end.
 
         After a warning that has been on show since the silence ended, the train itself shows that it was.
@@ -132,7 +133,8 @@ class Silences:
         edges = self._edges[:-1] if self._has_warned_since and len(self._edges) % 2 == 0 else self._edges
         spells = list(itertools.zip_longest(edges[::2], edges[1::2]))
         return any(
-            not (ended and brakes_in_time(ended, targets)) and brakes_in_time(began, targets)
+            not (ended and brakes_in_time(ended, targets))
+            and (from_any_time or brakes_in_time(began, targets))
             for began, ended in reversed(spells)
         )
 

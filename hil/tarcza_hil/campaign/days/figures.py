@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from tarcza_hil.campaign.days.judge import DUE_WITHIN_S, NO_FAULT, SUBJECTS, Entry
+from tarcza_hil.campaign.days.judge import DUE_WITHIN_S, NO_FAULT, SUBJECTS, DayVerdict, Entry
 from tarcza_hil.campaign.days.work import DayResult
 from tarcza_hil.tables import markdown_table
 
@@ -12,6 +12,11 @@ MOST_NEEDLESS = {"passenger": 0.2, "freight": 1.0}
 
 _SPEED_BANDS_KMH = (60, 120, 160, 200)
 _LISTED = 12
+_TOO_FAST: dict[DayVerdict, str] = {
+    "unsafe": "Unsafe",
+    "declared": "No advice declared",
+    "unseen": "Unseen turn",
+}
 _Approach = tuple[DayResult, Entry]
 
 
@@ -96,11 +101,11 @@ def _safety_table(
     rows = []
     for name, group in [*sorted(groups.items()), ("all", [entry for _, entry in found])]:
         verdicts = Counter(entry.verdict for entry in group)
-        advised = [entry.excess_kmh for entry in group if entry.verdict != "declared"]
+        advised = [entry.excess_kmh for entry in group if entry.verdict in ("safe", "unsafe")]
         closest = f"{max(advised):+.1f}" if advised else "-"
         warned = sum(entry.was_warned for entry in group)
-        rows.append((name, len(group), warned, verdicts["unsafe"], verdicts["declared"], closest))
-    headings = (heading, "Approaches", "Warned", "Unsafe", "Too fast, no advice declared", "Closest, km/h")
+        rows.append((name, len(group), warned, *map(verdicts.__getitem__, _TOO_FAST), closest))
+    headings = (heading, "Approaches", "Warned", *_TOO_FAST.values(), "Closest, km/h")
     return markdown_table(headings, rows)
 
 

@@ -9,7 +9,7 @@ from tarcza.simulation.course import Course, Siding
 from tarcza.simulation.limits import TrueLimit, TrueLimits
 from tarcza.simulation.physics import TrainModel
 from tarcza_hil.campaign import draws
-from tarcza_hil.campaign.days.boards import Board, Ceiling, KmErrors, displaced
+from tarcza_hil.campaign.days.boards import Ceiling, KmErrors, displaced
 from tarcza_hil.campaign.days.plan import Day, Run, Trip
 
 _USUAL_SPACING_M = 8000.0
@@ -18,9 +18,6 @@ _AFTER_A_STOP_SHARE = 0.25
 _WIDE_STATION_SHARE = 0.04
 _SIDING_OFF_M = (20.0, 110.0)
 _TURNOUT_KMH = 60.0
-# From the parting of two lines: for the unit to be sure, and for the driver to react.
-_TELLING_S = 8.0
-_CLEAR_OF_A_TURN_M = 150.0
 
 
 class Ground:
@@ -50,32 +47,11 @@ class Ground:
             for at_m in trip.stops_m
         ]
 
-    def unknowable_m(self, trip: Trip) -> list[tuple[float, float]]:
-        """Where the unit has no route for a turn, and the fixes cannot show it yet."""
-        parting_m = self._day.network.parting_m
-        return [(at_m, parting_m(self._course, at_m) + _CLEAR_OF_A_TURN_M) for at_m in trip.untold_m]
-
-    def signalled(self, unknowable_m: list[tuple[float, float]]) -> list[Board]:
-        """The boards too close behind such a turn for any warning. Signals tell the driver of those."""
-        return [
-            board
-            for board in self.boards
-            if any(
-                from_m - 1 <= board.limit.start_m <= to_m + self._reach_m(board, to_m)
-                for from_m, to_m in unknowable_m
-            )
-        ]
-
     def turnouts(self, trip: Trip) -> list[TrueLimit]:
         """A train is diverted at a signal's speed."""
         length_m = self._day.train.length_m
         diverted_m = trip.untold_m[:1] if trip.told == "diverted" else []
         return [TrueLimit(at_m, at_m + length_m, _TURNOUT_KMH) for at_m in diverted_m]
-
-    def _reach_m(self, board: Board, from_m: float) -> float:
-        speed_kmh = max(self.ceiling.at(from_m), self.ceiling.at(from_m - _CLEAR_OF_A_TURN_M))
-        braking_m = _braking_m(self._model(from_m), speed_kmh, board.limit.speed_kmh)
-        return braking_m + speed_kmh / 3.6 * _TELLING_S if braking_m else 0.0
 
     def _model(self, at_m: float) -> TrainModel:
         return TrainModel(self._day.train, self._course, at_m)

@@ -3,6 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Literal
 
 from tarcza.simulation.drivers import WARNINGS, State
 from tarcza.simulation.physics import TrainModel
@@ -11,10 +12,19 @@ from tarcza_hil.campaign.cases import Target
 from tarcza_hil.campaign.days.boards import Board
 from tarcza_hil.campaign.days.ground import Ground
 from tarcza_hil.campaign.days.plan import Told, Trip
+from tarcza_hil.campaign.days.sight import Sight
+from tarcza_hil.campaign.days.unit import SWITCHED_OFF
 from tarcza_hil.campaign.draws import WEAKEST_BRAKE
 
 NO_FAULT = "none"
-SUBJECTS = _AHEAD, _IN_FORCE, _ARRIVAL = ("limit ahead", "limit in force", "arrival")
+SUBJECTS = _AHEAD, _IN_FORCE, _ARRIVAL, _OTHER_LINE = (
+    "limit ahead",
+    "limit in force",
+    "arrival",
+    "unseen turn",
+)
+# An entry is `unseen` if the last moment for braking lay behind a turn that no sensor could show yet.
+DayVerdict = Verdict | Literal["unseen"]
 # The unit must also allow for its own position bound and latency, which come to about this long.
 DUE_WITHIN_S = 3.0
 _LONGEST_BRAKING_M = 5000.0
@@ -38,7 +48,7 @@ class Entry:
     speed_kmh: float
     was_warned: bool
     is_within_bound: bool
-    verdict: Verdict
+    verdict: DayVerdict
     excess_kmh: float
 
 
@@ -75,13 +85,19 @@ class Judge:
     """Judges one trip, into the day's record."""
 
     def __init__(
-        self, record: Record, ground: Ground, trip: Trip, train: TrainModel, weighs_warnings: bool
+        self,
+        record: Record,
+        ground: Ground,
+        trip: Trip,
+        train: TrainModel,
+        sight: Sight,
+        weighs_warnings: bool,
     ) -> None:
         self._weighs_warnings = weighs_warnings
         self._start_m = train.front_m
         self._record, self._ground, self._trip, self._train = record, ground, trip, train
-        self._unknowable_m = ground.unknowable_m(trip)
-        self.signalled = ground.signalled(self._unknowable_m)
+        self._sight = sight
+        sight.begin(trip)
         self._ahead = deque(
             board
             for board in ground.boards
@@ -89,7 +105,7 @@ class Judge:
             and ground.ceiling.at(board.limit.start_m - 0.01) > board.limit.speed_kmh
             and ground.ceiling.at(board.limit.start_m) == board.limit.speed_kmh
         )
-        self._silences = Silences()
+        self._silences, self._unseen = Silences(), Silences()
         self._before = (train.front_m, train.speed_ms)
         self._peak_ms = 0.0
         self._is_warned = self._was_warned = False
@@ -107,9 +123,14 @@ class Judge:
         """After each step of the unit."""
         record, train, status = self._record, self._train, state["status"]
         self._note_fault(t, faults)
+        self._sight.look(t, train, faults, is_on=state is not SWITCHED_OFF)
+        is_unseen = self._sight.is_hidden and state.get("line") != train.course.km_at(train.front_m)[0]
         self._silences.note(state, train)
+        self._unseen.note(state, train, is_unseen)
         if status in WARNINGS and not self._is_warned:
-            record.spells.append(Spell(t, self._trip.told, self._subject(state), self._is_due()))
+            record.spells.append(
+                Spell(t, self._trip.told, _OTHER_LINE if is_unseen else self._subject(state), self._is_due())
+            )
         self._is_warned = status in WARNINGS
         self._was_warned |= self._is_warned
         self._peak_ms = max(self._peak_ms, train.speed_ms)
@@ -119,14 +140,10 @@ class Judge:
         record.overspeed_kmh = max(record.overspeed_kmh, over_kmh)
         if status == "no_advice":
             record.silent_ms[self._fault] += round(1000 * (t - (self._seen_t or t)))
-        elif self._can_be_known(train.front_m):
+        elif train.front_m > self._start_m and not is_unseen:
+            # Which end is the front is open until the driver has set up, or the train sets off.
             self._check_advice(t, state)
         self._seen_t = t
-
-    def _can_be_known(self, front_m: float) -> bool:
-        """Which end is the front is open until the driver has set up, or the train sets off."""
-        is_unknowable = any(from_m <= front_m <= to_m for from_m, to_m in self._unknowable_m)
-        return front_m > self._start_m and not is_unknowable
 
     def _note_fault(self, t: float, faults: Collection[str]) -> None:
         if faults:
@@ -164,21 +181,27 @@ class Judge:
         targets = tuple(Target(at_m, kmh, 0.0) for at_m, kmh in sorted(near_m) if at_m < reach_m)
         return bool(targets) and not brakes_in_time(self._train, targets, DUE_WITHIN_S, WEAKEST_BRAKE)
 
+    def _excuse(self, target: Target) -> DayVerdict:
+        if self._silences.covers_last_chance((target,)):
+            return "declared"
+        # What lies behind such a turn cannot be known before it either.
+        is_unseen = self._sight.has_just_turned(self._train) or self._unseen.covers_last_chance(
+            (target,), True
+        )
+        return "unseen" if is_unseen else "unsafe"
+
     def _enter(self, t: float, board: Board) -> None:
         (before_m, before_ms), train, limit = self._before, self._train, board.limit
         share = (limit.start_m - before_m) / max(train.front_m - before_m, 1e-9)
         entry_kmh = 3.6 * (before_ms + share * (train.speed_ms - before_ms))
         allowed_kmh = limit.speed_kmh + warning_margin_kmh(limit.speed_kmh)
         speed_kmh = max(self._peak_ms * 3.6, entry_kmh)
-        if board in self.signalled:
-            self._record.events["limits left to the signals"] += 1
-        elif speed_kmh > allowed_kmh:
-            verdict: Verdict = "safe"
-            if entry_kmh > allowed_kmh:
-                is_declared = self._silences.covers_last_chance(
-                    (Target(limit.start_m, limit.speed_kmh, 0.0),)
-                )
-                verdict = "declared" if is_declared else "unsafe"
+        if speed_kmh > allowed_kmh:
+            verdict = (
+                self._excuse(Target(limit.start_m, limit.speed_kmh, 0.0))
+                if entry_kmh > allowed_kmh
+                else "safe"
+            )
             about = (self._trip.told, self._fault_met, speed_kmh, self._was_warned, board.is_within_bound)
             self._record.entries.append(Entry(t, *about, verdict, entry_kmh - allowed_kmh))
         self._peak_ms, self._was_warned, self._fault_met = train.speed_ms, self._is_warned, self._fault

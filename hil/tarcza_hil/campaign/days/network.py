@@ -30,7 +30,6 @@ _JOINED_M = 10.0
 _SHARPEST_TURN_DEG = 35.0
 _RUNNING_ON_SHARE = 0.8
 _OTHER_WAY_KM = 6.0
-_PARTING_STEP_M = 25
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,12 @@ class Network:
         self._scale = metres_per_degree(sum(lats) / max(len(lats), 1))
         self._stretches = [_Stretch(pack, profile, self._scale) for profile in self.profiles]
         self._tree = STRtree([stretch.shape for stretch in self._stretches])
+        # The unit must also reckon with lines that no day runs on.
+        pieces = [(line.id, piece) for line in lines for piece in line.centrelines]
+        self._line_ids = [line_id for line_id, _ in pieces]
+        self._every_line = STRtree(
+            [LineString([self._flat(*at) for at in piece.points()]) for _, piece in pieces]
+        )
         for stretch in self._stretches:
             self._join(stretch, Direction.RISING)
             self._join(stretch, Direction.FALLING)
@@ -118,14 +123,14 @@ class Network:
                 if at and length_of(turn.onto) > 1 and self._leaves(course, turn.onto, at[0]):
                     yield at[0], _shortened(turn.onto, _OTHER_WAY_KM)
 
-    def parting_m(self, course: Course, from_m: float) -> float:
-        """Where the course is first clear of every other line, so that fixes can show which one it is."""
-        for along_m in range(math.ceil(from_m) + 1, math.ceil(course.length_m), _PARTING_STEP_M):
-            lat, lon = course.place(along_m, on_centre_line=True)
-            point = Point(lon * self._scale[1], lat * self._scale[0])
-            if {each.line_id for each in self._near(point, APART_M)} <= {course.km_at(along_m)[0]}:
-                return along_m
-        return course.length_m
+    def is_apart(self, course: Course, along_m: float) -> bool:
+        """Whether the train is clearly nearer its own line than any other, so that fixes can show it."""
+        point, centre = (Point(self._flat(*course.place(along_m, on_line))) for on_line in (False, True))
+        near = self._every_line.query(point, "dwithin", point.distance(centre) + APART_M)
+        return {self._line_ids[index] for index in near} <= {course.km_at(along_m)[0]}
+
+    def _flat(self, lat: float, lon: float, _km: float = 0.0) -> tuple[float, float]:
+        return lon * self._scale[1], lat * self._scale[0]
 
     def _leaves(self, course: Course, other: Leg, at_m: float) -> bool:
         return at_m < course.length_m - 1 and course.km_at(at_m + 1)[0] != other.line

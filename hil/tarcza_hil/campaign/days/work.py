@@ -17,6 +17,7 @@ from tarcza_hil.campaign.days.driver import RoadDriver
 from tarcza_hil.campaign.days.ground import Ground
 from tarcza_hil.campaign.days.judge import Judge, Record
 from tarcza_hil.campaign.days.plan import MULTIPLE_UNIT, Day, Run, Trip
+from tarcza_hil.campaign.days.sight import Sight
 from tarcza_hil.campaign.days.unit import SWITCHED_OFF, DayUnit, FaultSpells
 from tarcza_hil.campaign.loop import START_UTC
 
@@ -81,6 +82,7 @@ class _Shift:
         self._faults = FaultSpells(self._sensors, random.Random(f"faults {day.seed}"))
         self._unit = DayUnit(day.network.with_routes(day.routes), SavedState(day.train), self._sensors)
         self._train = self._placed(day.runs[0], day.runs[0].trips[0].start_m)
+        self._sight = Sight(day.network)
         self._state = SWITCHED_OFF
         self._run_m = self._ask_t = 0.0
         self._bulletins = 0
@@ -127,8 +129,8 @@ class _Shift:
             self._switch_off_for(self._draw.uniform(*_RUN_ROUND_S))
 
     def _begin(self, trip: Trip, ground: Ground) -> None:
-        self._judge = judge = Judge(self.record, ground, trip, self._train, not self._is_tested)
-        known = [board.limit for board in (judge.signalled if self._is_tested else ground.boards)]
+        self._judge = Judge(self.record, ground, trip, self._train, self._sight, not self._is_tested)
+        known = [] if self._is_tested else [board.limit for board in ground.boards]
         top_kmh = self._day.train.max_speed_kmh - 2
         cruise_kmh = top_kmh * min(self._draw.uniform(0.7, 1.7), 1)
         advised = WarningOnlyDriver(cruise_kmh) if self._is_tested else None
