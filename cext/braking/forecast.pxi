@@ -22,11 +22,12 @@ cdef const double NEXT_SAMPLE_SOON_S = 0.5
 cdef const double SILENCE_S = 2.2
 # A train that clearly gains speed on a descent may gain this much faster still, without its electric brake.
 cdef const double HELD_BACK_RATIO = 2
-# Without wheels, the speed of a train under power reads this late. Near full power a driver is about to ease
-# off, and allowing for it there as well warns real ones who keep the limit.
-cdef const double SENSOR_LAG_S = 0.7
-cdef const double MODERATE_GAIN_FROM_MS2 = 0.2
-cdef const double MODERATE_GAIN_TO_MS2 = 0.5
+# Sensors show that power has come on after about this long, and the later the larger their error.
+cdef const double POWER_HIDES_S = 2.5
+cdef const double POWER_HIDES_S_PER_MS = 2
+# A locomotive pulls with four times the force that it holds a descent with, up to what passengers can stand.
+cdef const double TRACTION_PER_HOLDING = 4
+cdef const double FULL_POWER_MS2 = 1
 cdef const double STANDSTILL_MS = 0.1
 
 
@@ -127,8 +128,17 @@ cdef inline double unwarned_ms(
     cdef double outbraked_s = model.fill_s * rolling_ms2 / model.forecast.deceleration[0]
     cdef double rolling_s = min(left_s - powered_s, model.reaction_s + outbraked_s / 2)
     cdef double gain_ms = gain_ms2 * powered_s + rolling_ms2 * rolling_s
-    if MODERATE_GAIN_FROM_MS2 < gain_ms2 < MODERATE_GAIN_TO_MS2:
-        gain_ms += gain_ms2 * SENSOR_LAG_S
     cdef double doubt_ms = fastest_ms(motion) - motion.speed_ms
     # A sensor's error and the gain to come are unrelated. The gain since its last sample is not.
     return motion.speed_ms + max(sqrt(squared(gain_ms) + squared(doubt_ms)), gain_ms + unseen_ms(motion))
+
+
+cdef bint power_is_too_late(
+    BrakeModel model, StepProfile gradient, const Goal* goal, const Believed* now, double front_m
+) noexcept nogil:
+    """Whether a driver who took full power at a prompt now would be past warning by the time it showed."""
+    cdef double hidden_s = POWER_HIDES_S + POWER_HIDES_S_PER_MS * min(now.error_ms, USUAL_SPEED_ERROR_MS)
+    cdef double gain_ms2 = min(TRACTION_PER_HOLDING * model.electric_brake_ms2, FULL_POWER_MS2)
+    cdef Motion then = Motion(now.speed_ms + gain_ms2 * hidden_s, 0, gain_ms2, now.error_ms, 0, 0)
+    front_m += now.speed_ms * DRIVER_S + (now.speed_ms + then.speed_ms) / 2 * hidden_s
+    return forecast_spare_m(model, gradient, goal, &then, front_m) < 0

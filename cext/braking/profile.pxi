@@ -84,29 +84,10 @@ cdef StepProfile gradient_under_train(BrakeModel model, gradients):
 
 
 cdef const double SHORTEST_LIMIT_M = 1
-# With the build-up time, how long a train that takes power and is warned at once stays too fast.
-cdef const double SHORT_GAP_S = 10
 
 
 cdef list steps_of(list stretches):
     return [(start_m, speed_ms, index - 1) for start_m, speed_ms, index in lowest_of(stretches)]
-
-
-cdef int close_short_gaps(list steps, double shortest_s) except -1:
-    """Shows no higher limit just before a lower one, where no warning could undo a driver's taking power."""
-    cdef Py_ssize_t drop, rise
-    for drop in range(2, len(steps)):
-        start_m, speed_ms, _ = steps[drop]
-        if speed_ms >= steps[drop - 1][1]:
-            continue
-        rise = drop
-        while rise > 1 and steps[rise - 1][0] > start_m - speed_ms * shortest_s:
-            rise -= 1
-        for step in range(rise, drop):
-            held = steps[drop] if speed_ms > steps[step - 1][1] else steps[step - 1]
-            if steps[step][1] > held[1]:
-                steps[step] = (steps[step][0], held[1], held[2])
-    return 0
 
 
 @cython.final
@@ -150,8 +131,6 @@ cdef class SpeedLimits:
             for (_, before_ms, _), (_, speed_ms, index) in zip(steps, steps[1:]):
                 if speed_ms < before_ms:
                     self.drops.add(targets[index])
-        if model.forecasts:
-            close_short_gaps(self.possible_steps, SHORT_GAP_S + model.to_slow.build_up_s)
         self.possible, self.sure = StepProfile(self.possible_steps), StepProfile(steps_of(sure))
         self.possible_limits = <Py_ssize_t*>resized(NULL, self.possible.count, sizeof(Py_ssize_t))
         for step, (_, _, index) in enumerate(self.possible_steps):

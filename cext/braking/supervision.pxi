@@ -2,6 +2,8 @@
 
 # A descent that the brakes cannot hold is announced this long before braking for it would have to start.
 cdef const double WEAK_BRAKES_NOTICE_S = 30
+# More than any train needs to slow down in.
+cdef const double LONGEST_BRAKING_M = 5000
 
 
 @cython.final
@@ -20,6 +22,7 @@ cdef class Supervisor:
     cdef int indicated_status
     cdef Believed believed
     cdef Shown shown
+    cdef double held_from_m, held_to_m  # the limit on show stays the lowest of this stretch too
 
     cdef public int status
     cdef public bint emergency
@@ -39,8 +42,8 @@ cdef class Supervisor:
     def __cinit__(self, BrakeModel model not None, gradients):
         self.model = model
         self.gradient = gradient_under_train(model, gradients)
-        self.indicated_m = self.believed.t = -INFINITY
-        self.believed.doubted_t = self.shown.over_since_t = INFINITY
+        self.indicated_m = self.believed.t = self.held_to_m = -INFINITY
+        self.believed.doubted_t = self.shown.over_since_t = self.held_from_m = INFINITY
         self.set_limits((), None)
 
     def set_limits(self, limits, stop_m, double stop_bound_m=0, journey_end_m=None):
@@ -172,7 +175,7 @@ cdef class Supervisor:
             motion.age_s = self.believed.t - self.believed.sample_t
             motion.easing_ms3 = easing_ms3(&self.believed)
         cdef Py_ssize_t step = self.limits.possible.lowest_between(
-            front_m - uncertainty_m, front_m + uncertainty_m
+            min(front_m - uncertainty_m, self.held_from_m), max(front_m + uncertainty_m, self.held_to_m)
         )
         self.ceiling_ms = self.permitted_ms = self.limits.possible.values[step]
         self.ceiling_limit = self.limits.possible_limits[step]
@@ -202,6 +205,8 @@ cdef class Supervisor:
         cdef Believed* motion = &self.believed
         cdef int before = self.status
         believe(motion, t, speed_ms, speed_error_ms, accel_ms2)
+        if not self._holds_limit(front_m, uncertainty_m):
+            self.held_from_m, self.held_to_m = front_m - uncertainty_m, front_m + uncertainty_m
         self.cycle(front_m, uncertainty_m, motion.speed_ms, motion.error_ms, motion.judged_accel_ms2)
         self._steady_status(t, before, front_m + motion.speed_ms * STATUS_HOLD_S, uncertainty_m)
         return self.status
@@ -210,6 +215,31 @@ cdef class Supervisor:
         """Goes on from where the supervisor of another path has come to."""
         self.status, self.emergency = other.status, other.emergency
         self.believed, self.shown = other.believed, other.shown
+
+    cdef inline bint _holds_limit(self, double front_m, double uncertainty_m) noexcept nogil:
+        """A higher limit is not shown to a driver who could not be warned in time if he took power for it."""
+        cdef double rear_m = front_m - uncertainty_m, lead_m = front_m + uncertainty_m
+        if not self.model.forecasts:
+            return False
+        cdef double risen_ms = self.limits.possible.lowest_value(rear_m, lead_m)
+        cdef double held_ms = self.limits.possible.lowest_value(
+            min(rear_m, self.held_from_m), max(lead_m, self.held_to_m)
+        )
+        if held_ms == risen_ms or exceeds(self.model, self.believed.speed_ms, held_ms, False):
+            return False
+        cdef Py_ssize_t index = self.ahead.first_to_come(rear_m)
+        cdef const Target* target
+        cdef Goal goal
+        while index < self.ahead.count and self.ahead.targets[index].at_m < lead_m + LONGEST_BRAKING_M:
+            target = &self.ahead.targets[index]
+            index += 1
+            if target.until_m <= rear_m or target.limit == JOURNEY_END or target.unlikely:
+                continue
+            if target.speed_ms < risen_ms:
+                goal = goal_of(self.model, target, 2 * uncertainty_m)
+                if power_is_too_late(self.model, self.gradient, &goal, &self.believed, lead_m):
+                    return True
+        return False
 
     cdef inline void _steady_status(self, double t, int before, double soon_m, double bound_m) noexcept nogil:
         """A slight overspeed is not raised on one sample, nor for a limit that is about to end."""

@@ -165,9 +165,26 @@ def test_a_train_that_is_only_running_on_to_a_descent_is_not_taken_to_have_its_b
 
 
 @pytest.mark.parametrize(
-    ("next_m", "next_kmh", "shown_kmh"), [(1350, 50, 50), (1350, 60, 60), (1700, 50, 160)]
+    ("next_m", "next_kmh", "error_ms", "shown_kmh"),
+    [
+        (1400, 50, 0.3, 50),
+        (1400, 100, 0.3, 160),
+        (1600, 50, 0.3, 160),
+        (1600, 50, 1.5, 50),
+        (1600, 10, 0.3, 50),
+    ],
 )
-def test_no_higher_limit_is_shown_in_a_gap_too_short_to_use(next_m, next_kmh, shown_kmh):
+def test_no_higher_limit_is_shown_where_power_could_not_be_warned_of(next_m, next_kmh, error_ms, shown_kmh):
     core = advisory(limit(0, 1000, 50), limit(next_m, 2000, next_kmh))
-    assert core.cycle(1250, 0, 48 / 3.6, 0, 0) == NORMAL
+    for t, front_m in enumerate(range(1150, 1215, 13)):
+        assert core.follow(t, front_m, 0, 13, error_ms, 0) <= INDICATION
     assert round(core.ceiling_ms * 3.6) == shown_kmh
+
+
+def test_a_driver_who_uses_the_higher_limit_all_the_same_is_shown_it():
+    core = advisory(limit(0, 1000, 50), limit(1550, 2000, 55))
+    shown_kmh = []
+    for t, front_m in enumerate(range(1170, 1270, 14)):
+        assert core.follow(t, front_m, 0, 13.5 + 0.15 * t, 1.5, 0.15) <= INDICATION
+        shown_kmh.append(round(core.ceiling_ms * 3.6))
+    assert shown_kmh == [50] * 5 + [160] * 3
