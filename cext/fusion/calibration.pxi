@@ -36,15 +36,18 @@ cdef class Calibration:
 
     It fits: distance by GNSS = offset + scale × wheel turned + lag × speed.
     `excess_m` is how much further the fixes have gone than the wheels, less what the tolerances explain.
+    Fixes that `go_back`, against a train that cannot have reversed, have gone less than nothing.
     `gap_m` is the same with only a long-known lag allowed for: a drift in braking looks just like one.
     """
 
     cdef double scale, tolerance, lag_s, lag_tolerance_s, excess_m, gap_m
+    cdef bint go_back
 
     cdef Kalman _fit
     cdef bint _has_leg
     cdef double _settled_lag_s, _agreed_m
     cdef double _leg_lat, _leg_lon, _leg_turned, _leg_rate, _leg_excess_m, _leg_gap_m
+    cdef double _heading_east_m, _heading_north_m  # of the last leg, or zero
 
     cdef void start(self, double scale, double relative_sigma, double lag_sigma_s) noexcept:
         kalman_forget(&self._fit, SCALE, scale, scale * relative_sigma)
@@ -55,10 +58,14 @@ cdef class Calibration:
 
     cdef void restart(self, double excess_m) noexcept:
         self._has_leg, self.excess_m = False, excess_m
+        self.forget_heading()
 
     cdef void forget_fixes(self) noexcept:
         self.restart(0)
         self.gap_m = 0
+
+    cdef inline void forget_heading(self) noexcept:
+        self._heading_east_m, self._heading_north_m, self.go_back = 0, 0, False
 
     cdef void note_standstill(self, double turned) noexcept:
         """A leg is a chord, so it must not span a reversal."""
@@ -78,7 +85,11 @@ cdef class Calibration:
             kalman_forget(&self._fit, OFFSET, 0, sqrt(noise_variance))
             self._begin_leg(lat, lon, turned, rate)
             return
-        cdef double chord_m = distance_m(self._leg_lat, self._leg_lon, lat, lon)
+        cdef Frame frame = frame_at((lat + self._leg_lat) / 2, lon)
+        cdef double east_m = (lon - self._leg_lon) * frame.east_m_per_degree
+        cdef double north_m = (lat - self._leg_lat) * frame.north_m_per_degree
+        self.go_back = east_m * self._heading_east_m + north_m * self._heading_north_m < 0
+        cdef double chord_m = sqrt(squared(east_m) + squared(north_m)) * (-1 if self.go_back else 1)
         cdef double leg_turned = turned - self._leg_turned
         cdef double gained_ms = self.scale * (rate - self._leg_rate) if self.is_usable() else 0
         cdef double wheel_m = self.scale * leg_turned + self.lag_s * gained_ms
@@ -88,14 +99,18 @@ cdef class Calibration:
         explained_m += self.lag_tolerance_s * fabs(gained_ms)
         self.excess_m = self._leg_excess_m + chord_m - wheel_m
         self.excess_m -= clamp(self.excess_m, -explained_m, explained_m)
-        if max(chord_m, wheel_m) < LEG_M:
+        if max(fabs(chord_m), wheel_m) < LEG_M:
             return
-        if may_learn and leg_turned > 0 and (fabs(self.excess_m) < IN_STEP_M or not self.is_proven()):
+        may_learn = may_learn and leg_turned > 0 and not self.go_back
+        if may_learn and (fabs(self.excess_m) < IN_STEP_M or not self.is_proven()):
             self._learn(chord_m, leg_turned, gained_ms, noise_variance)
         else:
             kalman_forget(&self._fit, OFFSET, 0, sqrt(noise_variance))
         if fabs(self.excess_m) < 2 * IN_STEP_M and self.is_usable():
             self._agreed_m += chord_m
+        if not self.go_back:
+            self._heading_east_m, self._heading_north_m = east_m, north_m
+        chord_m = fabs(chord_m)
         self.gap_m = follow(self.gap_m, 0, chord_m, SETTLES_M) if self.is_proven() else 0
         self._settled_lag_s = follow(self._settled_lag_s, self.lag_s, chord_m, SETTLES_M)
         self._begin_leg(lat, lon, turned, rate)

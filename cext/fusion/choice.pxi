@@ -34,8 +34,6 @@ cdef const double FIX_LATENCY_S = 0.2
 cdef const double UNSEEN_CREEP = 0.03
 cdef const double CREEP_FROM_MS2 = 0.3
 cdef const double FULL_CREEP_MS2 = 0.7
-# While a wheel slips, the speed carried on may be off by this and half of the slip.
-cdef const double SLIP_DRIFT_MS = 0.3
 # Satellite speed serves only where it is this much better, so that the two do not take turns.
 cdef const double WHEEL_PREFERENCE_MS = 0.6
 # How fast a reading goes stale, for comparing it with a newer one.
@@ -70,6 +68,7 @@ cdef class Fusion:
     cdef readonly int chain_cause  # a Continuity
     cdef readonly double speed_ms, speed_error_ms, accel_ms2, travelled_m
     cdef readonly bint has_speed, has_wheels, doubts_wheels, wheels_read_zero
+    cdef readonly bint sensors_differ  # the fixes and the wheels have lately gone different distances
     cdef readonly bint is_unsettled  # the fixes jumped a moment ago
     # For trackers. `starts` counts the times that the train has set off. `start_sense` is +1 toward the
     # leading cab, -1 away from it, and 0 if that is not known.
@@ -84,7 +83,7 @@ cdef class Fusion:
     cdef Lead _lead
     cdef SensorClock _fix_clock
     cdef Odometer _odometer
-    cdef bint _has_started, _is_frozen
+    cdef bint _has_started, _is_frozen, _holds_at_a_stand
     cdef double _metres_per_pulse, _stored_scale, _led_turned, _led_speed_ms
     cdef long _led_lost_counts, _refused_chain
 
@@ -112,6 +111,7 @@ cdef class Fusion:
         self.has_wheels = self._wheel.is_live(t)
         self.doubts_wheels = not self._referee.trusts_wheel(t)
         self.wheels_read_zero = self._referee.wheel_reads_zero
+        self.sensors_differ = self.wheels_read_zero or self._referee.doubt_m > IN_STEP_M
 
     cpdef void add_pulses(self, double t, double uptime_ms, double count, int direction) noexcept:
         """`direction` is +1 toward cab A, -1 toward cab B and 0 if unknown."""
@@ -166,6 +166,9 @@ cdef class Fusion:
         """How far the fixes and the wheels are apart, beyond what their tolerances explain."""
         return fabs(self._calibration.excess_m)
 
+    cdef inline bint fixes_go_back(self) noexcept:
+        return self._calibration.go_back
+
     cdef inline double doubt_m(self) noexcept:
         return self._referee.doubt_m
 
@@ -173,13 +176,18 @@ cdef class Fusion:
         if not (fabs(lat) <= MOST_LATITUDE and fabs(lon) <= 180) or FIX_SIGMAS * sigma_m > COARSEST_FIX_M:
             return COARSE
         if lat != self._receiver.lat or lon != self._receiver.lon:
+            if self._is_frozen and distance_m(lat, lon, self._receiver.lat, self._receiver.lon) < WANDER_M:
+                self._holds_at_a_stand = self._holds_at_a_stand or not self._wheel.is_live(t)
             self._is_frozen = False
             return SOUND
         cdef double moving_ms = speed_ms if speed_ms > 0 else 0
         if knows_speed(&self.travel, t):
             moving_ms = max(moving_ms, speed_at(&self.travel.last, t) - self.travel.last.speed_error_ms)
-        if moving_ms < WALKING_MS and not self._is_frozen:
-            return SOUND
+        # Some receivers hold their place at a stand. With any other, only a speed can show a stand.
+        cdef bint may_stand = speed_ms >= 0 or self._wheel.is_live(t) or self._holds_at_a_stand
+        may_stand = may_stand or not self._receiver.has_wandered()
+        if moving_ms < WALKING_MS and may_stand and not self._is_frozen:
+            return REPEATED if self._lead == WHEEL and moving_ms > 0 else SOUND
         self._is_frozen = self._is_frozen or t - self._receiver.reading.t > FRESH_S
         return FROZEN if self._is_frozen else REPEATED
 
@@ -271,7 +279,7 @@ cdef class Fusion:
         cdef Grip grip = self._wheel.grip
         cdef double elapsed_s = max(0.0, reading.t - self.travel.last.t)
         reading.speed_error_ms += grip.slip_error_ms(reading.speed_ms)
-        self.travel.drift_m += (SLIP_DRIFT_MS + fabs(grip.slip_ms) / 2) * elapsed_s
+        self.travel.drift_m += grip.slip_drift_ms() * elapsed_s
         travel_to(&self.travel, reading)
         self._lead = SLIPPING_WHEEL
 
@@ -290,7 +298,8 @@ cdef class Fusion:
         if self._referee.blames_creep(reading.t) and self._wheel.is_live(reading.t):
             # Fixes that drift back look just like a wheel that creeps under power.
             missed_ms = self._referee.wheel_reading().speed_ms - reading.speed_ms
-            reading.speed_error_ms = max(reading.speed_error_ms, missed_ms)
+            reading.speed_error_ms += max(missed_ms, 0.0)
+            reading.accel_ms2 = max(reading.accel_ms2, self._wheel.grip.accel_ms2)
         cdef bint needs_checking = self._receiver.has_just_restarted() and self._is_sure_of_speed(reading.t)
         if not needs_checking or could_follow(&self.travel, reading):
             self._note_start(reading, 0)

@@ -19,6 +19,11 @@ cdef const double REGAIN_LEEWAY_MS2 = 0.05
 cdef const double LONGEST_EVEN_SLIP_S = 15
 # Slide protection may not let the wheel quite catch up: by this share of its swing.
 cdef const double UNCAUGHT_SHARE = 0.25
+# A swing counts if it is more than this, and some sigmas of the wheel's filter. Less hides under 1 km/h.
+cdef const double LEAST_SWING_MS = 0.3
+cdef const double SWING_SIGMAS = 3
+# While a wheel slips, the speed carried on may be off by this as well.
+cdef const double SLIP_DRIFT_MS = 0.3
 # A wheel that has just slid can slide again by this share before it shows.
 cdef const double UNSEEN_SLIDE = 0.12
 
@@ -33,7 +38,8 @@ cdef struct Snapshot:
 cdef class Grip:
     """Takes the wheel's speed with `add`. Gives whether it `slips`, and the train's speed and acceleration.
 
-    A wheel slips when it changes speed faster than a train can. `speed_ms` then carries on from before, and
+    A wheel slips when it changes speed faster than a train can, and `speed_ms` then carries on from before.
+    It also slips while it sways, and `speed_ms` is then its peaks': right in a slide, and safe in a spin.
     `slip_ms` is how much faster than that the wheel turns: below zero, it slides.
     """
 
@@ -41,28 +47,33 @@ cdef class Grip:
     cdef bint slips
 
     cdef bint _slides
-    cdef double _t, _worst_slip_ms, _highest_ms, _highest_t, _began_t, _jolted_t, _calm_s
+    cdef double _t, _worst_slip_ms, _began_t, _jolted_t, _calm_s
     cdef double _contradicted_t  # when the fixes last showed that it still slips
     cdef Snapshot _recent, _settled
-    # In this cycle of slip: where the wheel came nearest to the train's speed, and how far it swung each way.
-    cdef Snapshot _nearest, _gripped
-    cdef double _cycle_t, _rise_ms, _fall_ms
+    cdef Snapshot _highest  # the fastest that the train can have been, when the wheel last showed it
+    cdef Sway _sway
+    cdef double _swing_ms  # 0 unless it sways
 
     cdef void restart(self, double t, double wheel_ms) noexcept:
         self._t, self.wheel_ms, self.accel_ms2 = t, wheel_ms, 0
+        sway_start(&self._sway, t, wheel_ms)
         self._regain()
 
-    cdef void add(self, double t, double wheel_ms, double accel_ms2, bint plausible) noexcept:
-        cdef double elapsed_s = t - self._t, gained_ms = wheel_ms - self.wheel_ms
+    cdef void add(
+        self, double t, double wheel_ms, double accel_ms2, double noise_ms, bint plausible
+    ) noexcept:
+        cdef double elapsed_s = t - self._t, least_ms = LEAST_SWING_MS + SWING_SIGMAS * noise_ms
+        cdef bint sways = sway_add(&self._sway, t, elapsed_s, wheel_ms, least_ms)
         self._t, self.wheel_ms = t, wheel_ms
-        if not (plausible and -MAX_BRAKING_MS2 <= accel_ms2 <= MAX_TRACTION_MS2):
+        self._swing_ms = self._sway.top_ms - self._sway.bottom_ms if sways else 0
+        if sways or not (plausible and -MAX_BRAKING_MS2 <= accel_ms2 <= MAX_TRACTION_MS2):
             self._jolted_t, self._calm_s = t, max(GRIP_CALMS_S, GRIP_CALMS_SAMPLES * elapsed_s)
             if not self.slips:
                 self._lose(elapsed_s)
         if not self.slips or self._is_calm() and wheel_ms > 0:
             self.accel_ms2 = follow(self.accel_ms2, accel_ms2, elapsed_s, WHEEL_ACCEL_MEMORY_S)
         if self.slips:
-            self._carry_on(elapsed_s, gained_ms)
+            self._carry_on(elapsed_s)
             return
         self.speed_ms = wheel_ms
         if wheel_ms == 0:
@@ -90,11 +101,15 @@ cdef class Grip:
 
     cdef inline double slip_error_ms(self, double speed_ms) noexcept:
         """How much faster than that the train may be. The brakes may have let go just as the wheel did."""
-        cdef double highest_ms = self._highest_ms
-        if self._slides and self.accel_ms2 > -DRIVEN_MS2:
-            # Nothing shows that it is braking, so it may have gained since the wheel last caught up.
-            highest_ms += UNSEEN_ACCEL_MS2 * min(self._t - self._highest_t, 2 * SLIP_CYCLE_S)
+        cdef double highest_ms = self._highest.speed_ms
+        if self._swing_ms or self._slides and self.accel_ms2 > -DRIVEN_MS2:
+            # Nothing shows that it is still braking, so it may have gained since the wheel last caught up.
+            highest_ms += UNSEEN_ACCEL_MS2 * min(self._t - self._highest.t, 2 * SLIP_CYCLE_S)
         return max(0.0, highest_ms - speed_ms, self.slip_ms if self._slides else self.slip_ms / 2)
+
+    cdef inline double slip_drift_ms(self) noexcept:
+        """How fast the distance may go wrong. A wheel that sways may be spinning, above the train."""
+        return SLIP_DRIFT_MS + max(fabs(self.slip_ms) / 2, self._swing_ms)
 
     cdef inline bint _is_calm(self) noexcept:
         return self._t - self._jolted_t > self._calm_s
@@ -105,65 +120,37 @@ cdef class Grip:
 
     cdef void _lose(self, double elapsed_s) noexcept:
         """Goes back to before the slip: the filters have already followed some of it."""
-        self._gripped = self._recent if self._t - self._recent.t >= SNAPSHOT_S else self._settled
+        cdef Snapshot gripped = self._recent if self._t - self._recent.t >= SNAPSHOT_S else self._settled
         self.slips, self._began_t, self._worst_slip_ms = True, self._t, 0
-        self.accel_ms2, self._highest_ms = self._gripped.accel_ms2, self._gripped.speed_ms
-        self._highest_t = self._gripped.t
-        self.speed_ms = self._gripped.speed_ms + self.accel_ms2 * (self._t - elapsed_s - self._gripped.t)
+        self.accel_ms2, self._highest = gripped.accel_ms2, gripped
+        self.speed_ms = gripped.speed_ms + self.accel_ms2 * (self._t - elapsed_s - gripped.t)
         self._slides = self.wheel_ms < self.speed_ms or self.accel_ms2 < -DRIVEN_MS2
-        self._begin_cycle()
 
-    cdef void _begin_cycle(self) noexcept:
-        self._cycle_t = self._t
-        self._rise_ms = self._fall_ms = 0
-        self._nearest = Snapshot(self._t, self.wheel_ms, 0)
-
-    cdef void _carry_on(self, double elapsed_s, double gained_ms) noexcept:
+    cdef void _carry_on(self, double elapsed_s) noexcept:
         self.accel_ms2 = min(self.accel_ms2, 0.0) if self._slides else self.accel_ms2
         self.speed_ms = max(0.0, self.speed_ms + self.accel_ms2 * elapsed_s)
         if self._slides and self.wheel_ms > self.speed_ms:
             # The train is braking less than it seemed to. Gently, as the wheel's filter overshoots.
             self.speed_ms = follow(self.speed_ms, self.wheel_ms, elapsed_s, SNAPSHOT_S)
-        self._follow_cycles(gained_ms)
+        if self._swing_ms:
+            self.speed_ms, self.accel_ms2, self._slides = self._sway.top_ms, self._sway.accel_ms2, True
+            self._highest = Snapshot(self._sway.top_t, self.speed_ms + UNCAUGHT_SHARE * self._swing_ms, 0)
         self.slip_ms = self.wheel_ms - self.speed_ms
         if not self._slides and -self.slip_ms > max(CLEAR_SLIP_MS, self._worst_slip_ms):
             # It was first caught on its way back up, which looked like spin.
             self._slides = True
-            self._begin_cycle()
         self._worst_slip_ms = max(self._worst_slip_ms, fabs(self.slip_ms))
         if self._has_gripped():
             self._regain()
 
     cdef bint _has_gripped(self) noexcept:
-        if not self._is_calm() or self.is_dead() or self._t - self._contradicted_t < SLIP_CYCLE_S:
+        if not self._is_calm() or self.is_dead():
             return False
+        if self._t - self._jolted_t > LONGEST_EVEN_SLIP_S and fabs(self.accel_ms2) < DRIVEN_MS2:
+            return True
         cdef double leeway_ms = REGAIN_LEEWAY_MS + REGAIN_LEEWAY_SHARE * self._worst_slip_ms
         leeway_ms += REGAIN_LEEWAY_MS2 * (self._t - self._began_t)
         if self.slip_ms > 0:
             # The train may have gathered this much speed unseen, and the higher speed is the safe one.
             leeway_ms += self._calm_s * MAX_TRACTION_MS2 / 2
-        if fabs(self.slip_ms) < leeway_ms:
-            return True
-        return self._t - self._jolted_t > LONGEST_EVEN_SLIP_S and fabs(self.accel_ms2) < DRIVEN_MS2
-
-    cdef void _follow_cycles(self, double gained_ms) noexcept:
-        """Slide protection lets the wheel catch up again and again. Each time, it shows the train's speed."""
-        cdef Snapshot* nearest = &self._nearest
-        if (self.wheel_ms > nearest.speed_ms) == self._slides:
-            self._nearest = Snapshot(self._t, self.wheel_ms, 0)
-        self._rise_ms += max(gained_ms, 0.0)
-        self._fall_ms += max(-gained_ms, 0.0)
-        if self._t - self._cycle_t < SLIP_CYCLE_S:
-            return
-        cdef double swing_ms = min(self._rise_ms, self._fall_ms)
-        cdef double least_ms = max(CLEAR_SLIP_MS, UNCAUGHT_SHARE * self._worst_slip_ms)
-        if self._cycle_t > self._began_t and swing_ms > least_ms:
-            # A rail on which wheels slip gives no more than half of the best.
-            self.accel_ms2 = clamp(
-                (nearest.speed_ms - self._gripped.speed_ms) / (nearest.t - self._gripped.t),
-                -MAX_BRAKING_MS2 / 2,
-                0 if self._slides else MAX_TRACTION_MS2 / 2,
-            )
-            self.speed_ms = max(0.0, nearest.speed_ms + self.accel_ms2 * (self._t - nearest.t))
-            self._highest_ms, self._highest_t = nearest.speed_ms + UNCAUGHT_SHARE * swing_ms, nearest.t
-        self._begin_cycle()
+        return fabs(self.slip_ms) < leeway_ms and self._t - self._contradicted_t >= SLIP_CYCLE_S

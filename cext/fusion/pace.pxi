@@ -11,13 +11,16 @@ cdef enum:
     CHANGING = 1
 
 
-# Chosen on the Budapest rides, against their own speed field. A third or three times each does about as well.
+# Chosen on simulated fixes and the Budapest rides. A third or three times each does about as well.
 cdef const double CRUISE_WANDER = 0.001  # (m/s)² a second
-cdef const double CHANGE_JERK = 0.003
-cdef const double CRUISE_LASTS_S = 200
-cdef const double CHANGE_LASTS_S = 30
+cdef const double CHANGE_JERK = 0.004
+cdef const double CRUISE_LASTS_S = 600
+cdef const double CHANGE_LASTS_S = 40
+# A driver who has just changed speed is likely to do so again: a cruise lasts this many times its age.
+cdef const double CRUISE_LASTS_AGES = 6
+cdef const double YOUNGEST_CRUISE_S = 2
 # A usual start of traction or braking.
-cdef const double NEW_ACCEL_MS2 = 0.3
+cdef const double NEW_ACCEL_MS2 = 0.4
 # Most of the error that a receiver owns to changes slowly. This share of it is taken to be noise.
 cdef const double QUICK_ERROR_SHARE = 0.3
 # The error also wanders, by as much as its noise up to this variance a second: 4 m renewed in 30 s.
@@ -28,11 +31,16 @@ cdef const double ACCEL_SIGMAS = 1
 cdef const double PACE_EVERY_S = 0.9
 # More than five sigmas says only that neither filter foresaw the fix.
 cdef const double MOST_SURPRISE = 25
+# Power shows once it has moved the train by a few times the noise, and by then it has gained this much for
+# the root of each metre of noise. After that the speed still reads late.
+cdef const double HIDDEN_GAIN_MS = 1.6
+cdef const double PACE_LAG_S = 1.5
 
 
 cdef struct Pace:
     Kalman filters[2]
     double cruising  # the probability
+    double cruised_s  # since it was last the less likely
     double noise_variance
     double speed_ms
     double sigma_ms
@@ -51,7 +59,7 @@ cdef void pace_start(
     pace.filters[CHANGING] = first[0]
     pace.cruising, pace.noise_variance = 0.5, noise_variance
     pace.speed_ms, pace.sigma_ms, pace.accel_ms2 = speed_ms, sigma_ms, 0
-    pace.pending_s = pace.pending_m = 0
+    pace.pending_s = pace.pending_m = pace.cruised_s = 0
 
 
 cdef void pace_add(Pace* pace, double dt, double step_m, double sigma_m) noexcept nogil:
@@ -63,6 +71,11 @@ cdef void pace_add(Pace* pace, double dt, double step_m, double sigma_m) noexcep
         return
     _pace_step(pace, pace.pending_s, pace.pending_m, sigma_m)
     pace.pending_s = pace.pending_m = 0
+
+
+cdef inline double pace_hides_ms(const Pace* pace) noexcept nogil:
+    """How much faster than its speed the train may be."""
+    return HIDDEN_GAIN_MS * sqrt(sqrt(pace.noise_variance)) + PACE_LAG_S * max(pace.accel_ms2, 0.0)
 
 
 cdef void _pace_step(Pace* pace, double dt, double step_m, double sigma_m) noexcept nogil:
@@ -87,14 +100,16 @@ cdef void _pace_step(Pace* pace, double dt, double step_m, double sigma_m) noexc
     cdef Kalman both = pace.filters[CHANGING]
     kalman_blend(&both, &pace.filters[CRUISING], cruising)
     pace.speed_ms, pace.sigma_ms = both.state[SPEED], kalman_sigma(&both, SPEED)
-    cdef double accel_ms2 = both.state[ACCEL]
+    cdef double accel_ms2 = pace.filters[CHANGING].state[ACCEL] * min(1.0, 2 * (1 - cruising))
     cdef double unsure_ms2 = ACCEL_SIGMAS * kalman_sigma(&pace.filters[CHANGING], ACCEL)
     pace.accel_ms2 = accel_ms2 * squared(accel_ms2) / (squared(accel_ms2) + squared(unsure_ms2))
 
 
 cdef void _pace_mix(Pace* pace, double dt, double* weights) noexcept nogil:
     """Each filter takes in the other by the chance that the train has just changed from one to the other."""
-    cdef double leaves = pace.cruising * dt / CRUISE_LASTS_S
+    pace.cruised_s = pace.cruised_s + dt if pace.cruising > 0.5 else 0
+    cdef double lasts_s = min(CRUISE_LASTS_AGES * (YOUNGEST_CRUISE_S + pace.cruised_s), CRUISE_LASTS_S)
+    cdef double leaves = pace.cruising * dt / lasts_s
     cdef double returns = (1 - pace.cruising) * dt / CHANGE_LASTS_S
     cdef Kalman cruise = pace.filters[CRUISING]
     weights[CRUISING] = pace.cruising - leaves + returns

@@ -45,12 +45,18 @@ cdef enum:
     FIXES_FOR_TRUST = 4
     # One fix out and one back are a stray. A third jump shows that the filters are wrong.
     MOST_JUMPS = 2
+    # A train that rolls back and sets off again makes two.
+    STEPS_BACK_TO_WANDER = 4
 
 # The receiver's own speed: how long a filter of it holds, and what it may differ by from what is foreseen.
-cdef const double DOPPLER_GAP_S = 2.5
+cdef const double DOPPLER_GAP_S = 6
 cdef const double DOPPLER_LEEWAY_MS = 1.5
 cdef const double DOPPLER_LEEWAY_MS2 = 2.5
 cdef const double DOPPLER_PATIENCE_S = 5
+# It comes in a sentence of its own, and when two of those are lost the last still beats the steps.
+cdef const double DOPPLER_MISSED_S = 2.5
+# With its way to us and its smoothing, it shows a gain in speed this late.
+cdef const double DOPPLER_LAG_S = 0.6
 # A poor sky spoils the speed as it does the position: by this much for each metre of error past the usual.
 cdef const double DOPPLER_BLUR_MS_PER_M = 0.1
 cdef const double MOST_DOPPLER_BLUR_MS = 2
@@ -64,10 +70,6 @@ cdef const double HEADING_MEMORY_M = 15
 # 9 km/h, twice the warning margin. A speed less sure than that is of no use.
 cdef const double MOST_SPEED_SIGMA_MS = 2.5
 cdef const double LEAST_SPEED_ERROR_MS = 0.1
-# When power comes on, even the quick filters take seconds to follow. In simulation, the gain that they show
-# beyond their noise and the smooth filter is then a third of what is missed, and has lasted about this long.
-cdef const double GAIN_SEEN_TIMES = 3
-cdef const double GAIN_HIDES_S = 2
 cdef const double FIX_ACCEL_MEMORY_S = 0.5
 
 # The noise of a standing receiver never reads as zero, so a speed within that noise is standstill. To start,
@@ -98,7 +100,7 @@ cdef class Receiver:
     cdef double _restarted_t, _jumped_t, _uneven_t, _last_t, _paced_t
     cdef double _step_east_m, _step_north_m, _heading_east, _heading_north, _rest_lat, _rest_lon
     cdef double _doppler_t, _doppler_doubt_s, _doppler_blur_ms
-    cdef int _fixes, _jumps_in_a_row
+    cdef int _fixes, _jumps_in_a_row, _steps_back
     cdef bint _has_poor_sky
 
     def __cinit__(self):
@@ -145,6 +147,10 @@ cdef class Receiver:
     cdef inline bint has_just_restarted(self) noexcept:
         return self.reading.t - self._restarted_t <= FIXES_SETTLE_S
 
+    cdef inline bint has_wandered(self) noexcept:
+        """Its fixes have gone to and fro at a stand."""
+        return self._steps_back >= STEPS_BACK_TO_WANDER
+
     cdef inline bint _is_noisy(self) noexcept:
         return self.noise_variance >= squared(NOISY_M)
 
@@ -170,11 +176,14 @@ cdef class Receiver:
         cdef Frame frame = frame_at(lat, lon)
         kalman_advance(&self._east, elapsed_s, FIX_JERK)
         kalman_advance(&self._north, elapsed_s, FIX_JERK)
-        self._step_east_m = (lon - self.lon) * frame.east_m_per_degree
-        self._step_north_m = (lat - self.lat) * frame.north_m_per_degree
+        cdef double east_m = (lon - self.lon) * frame.east_m_per_degree
+        cdef double north_m = (lat - self.lat) * frame.north_m_per_degree
+        if self.reading.speed_ms == 0 and east_m * self._step_east_m + north_m * self._step_north_m < 0:
+            self._steps_back = min(self._steps_back + 1, <int>STEPS_BACK_TO_WANDER)
+        self._step_east_m, self._step_north_m = east_m, north_m
         self._east.state[DISTANCE] -= self._step_east_m
         self._north.state[DISTANCE] -= self._step_north_m
-        cdef double east_m = -self._east.state[DISTANCE], north_m = -self._north.state[DISTANCE]
+        east_m, north_m = -self._east.state[DISTANCE], -self._north.state[DISTANCE]
         cdef double spread_m = sqrt(self._east.covariance[DISTANCE][DISTANCE] + self.noise_variance)
         cdef double gate_m = JUMP_MARGIN_M + JUMP_SIGMAS * spread_m
         cdef double miss_m = sqrt(squared(east_m) + squared(north_m))
@@ -238,7 +247,10 @@ cdef class Receiver:
         if has_doppler and self._believes_doppler(elapsed_s, fabs(doppler_ms - speed_ms) - 3 * sigma_ms):
             sigma_ms = sqrt(self._doppler.noise_variance + squared(self._doppler_blur_ms))
             accel_ms2 = self._doppler.kalman.state[ACCEL]
+            doppler_ms += DOPPLER_LAG_S * max(accel_ms2, 0.0)
             self._report(elapsed_s, doppler_ms, sigma_ms, accel_ms2, DOPPLER_START_SIGMAS)
+        elif not has_doppler and self.reading.t - self._doppler_t < DOPPLER_MISSED_S:
+            self.reading.speed_error_ms = INFINITY
         elif sigma_ms < MOST_SPEED_SIGMA_MS and speed_ms <= MAX_TRAIN_SPEED_MS:
             self._report_steps(elapsed_s, speed_ms, sigma_ms, own_sigma_m)
         else:
@@ -271,13 +283,8 @@ cdef class Receiver:
             else:
                 pace_add(&self._pace, elapsed_s, step_m, own_sigma_m)
             self._paced_t = self.reading.t
-            # Smoothing hides the start of a gain in speed, so the error keeps what the quick filters see.
-            sigma_ms = max(sigma_ms + max(0.0, speed_ms - self._pace.speed_ms) / 2, self._pace.sigma_ms)
-            gain_ms2 = max(0.0, accel_ms2 - DRIVEN_MS2 - max(self._pace.accel_ms2, 0.0))
-            sigma_ms += GAIN_HIDES_S * gain_ms2 / 2
-            speed_ms, most_ms2 = max(0.0, self._pace.speed_ms), max(accel_ms2, UNSEEN_ACCEL_MS2)
-            seen_ms2 = accel_ms2 if accel_ms2 > 2 * DRIVEN_MS2 else self._pace.accel_ms2
-            accel_ms2 = min(max(seen_ms2, self._pace.accel_ms2) + GAIN_SEEN_TIMES * gain_ms2, most_ms2)
+            speed_ms, accel_ms2 = max(0.0, self._pace.speed_ms), self._pace.accel_ms2
+            sigma_ms = max(self._pace.sigma_ms, pace_hides_ms(&self._pace) / 2)
         else:
             memory_s = 0
         self._heading_east = follow(self._heading_east, east_ms, elapsed_s, memory_s)

@@ -15,6 +15,10 @@ cdef const double FIX_SPEED_LEEWAY = 1.5
 # A wheel creeps only under some force, and the next fixes may still show it.
 cdef const double CREEPS_ABOVE_MS2 = 0.25
 cdef const double CREEP_LINGERS_S = 2.5
+# The fixes of a real train do not gather speed as fast as this from a stand.
+cdef const double LEAPS_ABOVE_MS2 = 1.1
+# Above shunting speed the fixes are believed against a wheel that reads zero, however they got there.
+cdef const double SURELY_RUNNING_MS = 7
 # The speed that a lagging sensor has missed is put back, and is good to a third.
 cdef const double MISSED_SPEED_ERROR = 1.0 / 3
 # A fix's time is known no better than this much travel, as a variance.
@@ -38,10 +42,13 @@ cdef class Referee:
     cdef Wheel _wheel
     cdef Calibration _calibration
     cdef double _judged_t, _lag_sigma_s, _creeps_until_t, _drift_began_t, _calm_t, _calm_excess_m
+    cdef double _drift_began_turned, _fixes_stood_t
+    cdef bint _fixes_leapt
+    cdef long _reversals
 
     def __cinit__(self, Receiver receiver, Wheel wheel, Calibration calibration):
         self._receiver, self._wheel, self._calibration = receiver, wheel, calibration
-        self._creeps_until_t = -INFINITY
+        self._creeps_until_t = self._fixes_stood_t = -INFINITY
 
     cdef void calibrate_from(self, double scale, double relative_sigma, double lag_sigma_s) noexcept:
         self._lag_sigma_s = lag_sigma_s
@@ -98,7 +105,11 @@ cdef class Referee:
     cdef void _compare_speeds(self, double t) noexcept:
         cdef Grip grip = self._wheel.grip
         cdef Reading fix = self._receiver.reading
-        if self.fixes_drift and grip.wheel_ms > 0 or not isfinite(fix.speed_error_ms):
+        if fix.speed_ms == 0:
+            self._fixes_stood_t, self._fixes_leapt = t, False
+        # A wheel that has turned against drifting fixes, and has then come to a proper stop, is not dead.
+        cdef bint has_turned = self._wheel.turned != self._drift_began_turned and not grip.slips
+        if self.fixes_drift and (grip.wheel_ms > 0 or has_turned) or not isfinite(fix.speed_error_ms):
             return
         cdef Reading reading = self.wheel_reading()
         cdef double faster_ms = speed_at(&reading, t) + grip.slip_ms - fix.speed_ms
@@ -107,7 +118,7 @@ cdef class Referee:
         leeway_ms += self._calibration.lag_tolerance_s * fabs(grip.accel_ms2)
         if grip.wheel_ms == 0:
             if fix.speed_ms > WALKING_MS + fix.speed_error_ms and self._receiver.is_trusted():
-                self.wheel_reads_zero, self.fixes_drift = True, False
+                self._judge_zero(t, fix.speed_ms)
             return
         self.wheel_reads_zero = False
         if fabs(faster_ms) < leeway_ms:
@@ -119,10 +130,26 @@ cdef class Referee:
         elif fabs(grip.accel_ms2) > CREEPS_ABOVE_MS2 and faster_ms * grip.accel_ms2 > 0 and fix.speed_ms > 0:
             self._creeps_until_t = t + CREEP_LINGERS_S
 
+    cdef void _judge_zero(self, double t, double fix_ms) noexcept:
+        """The fixes move and the wheel does not. False fixes leap from a stand; a train does not."""
+        self._fixes_leapt |= fix_ms > LEAPS_ABOVE_MS2 * (t - self._fixes_stood_t)
+        if fix_ms > SURELY_RUNNING_MS or not (self._fixes_leapt and self._calibration.is_proven()):
+            self.wheel_reads_zero, self.fixes_drift = True, False
+        elif not (self.fixes_drift or self.wheel_reads_zero):
+            self._convict_fixes(t)
+
+    cdef void _convict_fixes(self, double t) noexcept:
+        self.fixes_drift = True
+        self._drift_began_t = self._calm_t = t
+        self._drift_began_turned, self._calm_excess_m = self._wheel.turned, self._calibration.excess_m
+
     cdef void _compare_distances(self, double t, double age_s) noexcept:
         cdef Wheel wheel = self._wheel
         cdef Calibration calibration = self._calibration
         cdef double gained = wheel.grip.accel_ms2 * age_s / wheel.scale if calibration.is_usable() else 0
+        if wheel.reversals != self._reversals:
+            self._reversals = wheel.reversals
+            calibration.forget_heading()
         if wheel.rate == 0:
             calibration.note_standstill(wheel.turned)
         # Creep comes and goes, and what lies between two spells of it is no measure of the wheel.
@@ -143,9 +170,7 @@ cdef class Referee:
         if t < self._creeps_until_t or fabs(calibration.excess_m) <= most_m or not calibration.is_usable():
             return
         if calibration.is_proven() or self._wheel.rate == 0:
-            self.fixes_drift = True
-            self._drift_began_t = self._calm_t = t
-            self._calm_excess_m = calibration.excess_m
+            self._convict_fixes(t)
         else:
             self.calibrate_from(calibration.scale, UNKNOWN_SCALE_SIGMA, self._lag_sigma_s)
 

@@ -52,6 +52,7 @@ cdef class Tracker:
     cdef readonly double backed_m  # how far the train has run against the line's direction
     cdef readonly int sense  # +1 while it runs the way the line does, else -1
     cdef readonly bint is_sure  # of `sense`
+    cdef readonly bint guesses_direction  # neither a sensor nor the driver has told which way it set off
     cdef readonly bint is_witnessed  # the fixes have shown `sense` since the train last set off
 
     cdef Fusion _fusion
@@ -134,7 +135,7 @@ cdef class Tracker:
         self._anchor_bound_m, self._anchor_drift_m = other._anchor_bound_m, other._anchor_drift_m
         self._anchor_speed_ms, self._doubt_m = other._anchor_speed_ms, other._doubt_m
         self._travelled_m, self._unsure_m = other._travelled_m, other._unsure_m
-        self._misfit_m = other._misfit_m
+        self._misfit_m, self.guesses_direction = other._misfit_m, other.guesses_direction
         self._starts, self._chain, self._refused_chain = other._starts, other._chain, other._refused_chain
         self._witness_along_m = NAN
         if not turned:
@@ -160,6 +161,7 @@ cdef class Tracker:
         if self._is_departing and self.sense < 0:
             # The wheels contradict the driver, and either may be right.
             self.sense, self.is_sure = 1, False
+        self.guesses_direction = not (self.is_sure or self._is_departing)
 
     cdef void _doubt_direction(self, double t, double step_m) noexcept:
         """Adds up the distance that may have been run either way, until something shows which."""
@@ -247,10 +249,12 @@ cdef class Tracker:
         cdef double enough_m = fusion.fix_error_m * (OVERTURNING_ERRORS if self.is_witnessed else 1)
         if fabs(moved_m) < enough_m or not fusion.travel.has_speed and isfinite(moved_m):
             return
+        if fusion.fixes_go_back():
+            return
         if run_m > LEAST_RUN_SHARE * fabs(moved_m) and not (self.is_witnessed and fabs(moved_m) > 2 * run_m):
             if moved_m * self.sense < 0:
                 self.along_m, self._pulled_m = along_m, 0
                 self.backed_m = max(0.0, -moved_m)
             self.sense = 1 if moved_m > 0 else -1
-            self.is_sure = self.is_witnessed = True
+            self.is_sure, self.is_witnessed, self.guesses_direction = True, True, False
         self._witness_along_m, self._witness_travelled_m = along_m, self._travelled_m

@@ -44,6 +44,7 @@ cdef class Wheel:
     cdef double scale, t, turned, rate, noise_ms
     cdef double gap_error_m  # in the distance since the sample before
     cdef int direction  # +1 toward cab A, -1 toward cab B, 0 if the sensor cannot tell
+    cdef long reversals  # how often the train may have turned back
     cdef long lost_counts  # how often `turned` has missed some distance
     cdef Grip grip
 
@@ -51,6 +52,7 @@ cdef class Wheel:
     cdef Kalman _pulses
     cdef SensorClock _clock
     cdef double _count, _uptime_s, _last_pulse_t, _interval_s
+    cdef bint _tells_direction  # some speed sensors never read negative
 
     def __cinit__(self):
         self.t = -INFINITY
@@ -97,8 +99,10 @@ cdef class Wheel:
         cdef double unseen_s = clamp(elapsed_s - SHORTEST_WHEEL_GAP_S, 0, LONGEST_RECKONED_GAP_S)
         cdef bint has_stood = rate == before == 0 and elapsed_s <= WHEEL_GAP_S
         self.gap_error_m = 0 if has_stood else GAP_ERROR_MS2 * squared(unseen_s)
-        self.direction = (1 if signed_speed > 0 else -1) if rate > 0 else self.direction
-        self._read(t, &meter.kalman, plausible)
+        if rate > 0:
+            self._tells_direction |= signed_speed < 0
+            self._turn_toward(1 if signed_speed > 0 else -1)
+        self._read(t, &meter.kalman, plausible, MOST_SENSOR_NOISE_MS)
         # More scatter than a sensor has is a slide too mild to catch, and it lies all on one side.
         cdef double unrest_ms = 2 * max(0.0, sqrt(meter.noise_variance) - MOST_SENSOR_NOISE_MS)
         self.noise_ms += unrest_ms
@@ -125,7 +129,8 @@ cdef class Wheel:
         self.turned += step
         self.gap_error_m = 0
         if step > 0:
-            self.direction, self._last_pulse_t = direction, t
+            self._tells_direction, self._last_pulse_t = direction != 0, t
+            self._turn_toward(direction)
         self._filter_pulses(elapsed_s, step, unit, was_silent)
         cdef double slowest_pulse_s = unit * self.scale / SLOWEST_MS
         if t - self._last_pulse_t > clamp(slowest_pulse_s, SOONEST_STANDING_S, LATEST_STANDING_S):
@@ -135,8 +140,12 @@ cdef class Wheel:
             return False
         cdef double slowed_ms = (self.rate - pulses.state[SPEED]) * self.scale
         cdef bint plausible = slowed_ms < MOST_PULSE_SIGMA_MS + MAX_BRAKING_MS2 * (t - self.t)
-        self._read(max(t, self.t + 1e-6), pulses, plausible)
+        self._read(max(t, self.t + 1e-6), pulses, plausible, INFINITY)
         return True
+
+    cdef inline void _turn_toward(self, int direction) noexcept:
+        self.reversals += direction != self.direction
+        self.direction = direction
 
     cdef void _bridge_reset(self, double t) noexcept:
         """The counter began again, or this is its first count: the pulses since the last one are unknown."""
@@ -162,16 +171,18 @@ cdef class Wheel:
         pulses.state[DISTANCE] -= step
         kalman_correct(pulses, 1, 0, 0, -pulses.state[DISTANCE], variance)
 
-    cdef void _read(self, double t, const Kalman* kalman, bint plausible) noexcept:
+    cdef void _read(self, double t, const Kalman* kalman, bint plausible, double most_noise_ms) noexcept:
         cdef double elapsed_s = t - self.t, accel_ms2 = kalman.state[ACCEL] * self.scale
         self.t = t
         self.rate = max(kalman.state[SPEED], 0.0)
         self.noise_ms = kalman_sigma(kalman, SPEED) * self.scale
+        if not self._tells_direction and self.rate * self.scale < MAX_TRACTION_MS2 * elapsed_s + SLOWEST_MS:
+            self.reversals += 1
         if elapsed_s > WHEEL_GAP_S:
             self.grip.restart(t, self.rate * self.scale)
         else:
             self._interval_s = follow(self._interval_s, elapsed_s, 1, INTERVAL_MEMORY_SAMPLES)
-            self.grip.add(t, self.rate * self.scale, accel_ms2, plausible)
+            self.grip.add(t, self.rate * self.scale, accel_ms2, min(self.noise_ms, most_noise_ms), plausible)
 
 
 cdef inline double wrapped(double difference) noexcept nogil:

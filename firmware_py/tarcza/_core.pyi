@@ -63,6 +63,7 @@ class Fusion:
     has_wheels: bool
     doubts_wheels: bool
     wheels_read_zero: bool
+    sensors_differ: bool
     is_unsettled: bool
     learnt_scale: float | None
     def __init__(self, metres_per_pulse: float = ..., wheel_scale: float = ...) -> None: ...
@@ -90,6 +91,7 @@ class Tracker:
     backed_m: float
     sense: int
     is_witnessed: bool
+    guesses_direction: bool
     is_sure: bool
     corridor_m: float
     def __init__(

@@ -209,3 +209,26 @@ def test_with_no_pack_a_km_is_refused():
     with pytest.raises(Refused) as refusal:
         Locator(Vehicle()).enter_km(0, "1", 1, Direction.RISING)
     assert refusal.value.code == "no_pack"
+
+
+def test_a_train_that_is_driven_back_is_turned_round_before_it_has_gone_far():
+    ride = stopped()
+    stood_m = ride.along_m
+    ride.reach(-3.5, 0.9)
+    ride.run(0.5)
+    assert ride.now.ways == FALLING
+    assert stood_m - ride.along_m < 12
+
+
+def test_a_train_that_may_have_turned_round_unseen_may_lead_with_either_cab():
+    ride = Ride(odometer=None, route=None, along_m=9000, speed_ms=20, vehicle=Vehicle(5, 125))
+    ride.run(20)
+    ride.has_gnss = False
+    ride.reach(-40)
+    ride.run(100)
+    ride.has_gnss = True
+    ride.run(10)
+    assert ride.now.ways == FALLING
+    assert ride.now.best.uncertainty_m > 120
+    ride.locator.set_cab("B")
+    assert ride.run(1)[-1].best.uncertainty_m < 30

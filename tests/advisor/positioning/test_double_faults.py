@@ -72,6 +72,54 @@ def test_a_slide_that_runs_on_into_a_tunnel_does_not_hide_the_speed(odometer, tu
     assert not too_slow(ride.moments[-200:], by_ms=1)
 
 
+@pytest.mark.parametrize("odometer", ["pulses", "speed"])
+@pytest.mark.parametrize("depth", [0.1, 0.25, 0.5])
+def test_a_wheel_that_sways_in_a_tunnel_does_not_hide_a_gain_in_speed(odometer, depth):
+    ride = Ride(speed_ms=8, odometer=odometer, wheel_hz=5)
+    ride.run(60)
+    ride.has_gnss = False
+    for step in range(700):
+        ride.wheel_share = sliding_share(step, depth)
+        ride.run(0.05, 0.8 if step > 100 else 0)
+    assert not too_slow(ride.moments[-250:], by_ms=1)
+    assert not dishonest(ride.moments[-250:])
+
+
+@pytest.mark.parametrize("tells_direction", [True, False])
+def test_fixes_that_drift_back_past_a_crawling_train_do_not_turn_it_round(tells_direction):
+    ride = Ride(speed_ms=13, tells_direction=tells_direction)
+    ride.run(60)
+    ride.reach(2.2)
+    ride.drift_ms = -4.4
+    moments = ride.run(60)
+    assert {way for moment in moments for way in moment.ways} == {("1", "rising")}
+    assert not dishonest(moments)
+
+
+@pytest.mark.parametrize("begins_at_ms", [6, 0])
+def test_fixes_that_drift_do_not_carry_off_a_standing_train(begins_at_ms):
+    ride = proven_ride()
+    ride.reach(begins_at_ms)
+    ride.run(5)
+    ride.drift_ms = -4
+    moments = ride.run(15) + ride.reach(0) + ride.run(30)
+    assert {way for moment in moments for way in moment.ways} == {("1", "rising")}
+    assert not dishonest(moments)
+    assert ride.now.error_m < 20
+
+
+def test_a_direction_that_is_only_guessed_is_not_held_against_the_fixes():
+    ride = Ride(speed_ms=13, along_m=5000, tells_direction=False, route=None)
+    ride.run(60)
+    ride.reach(0)
+    ride.shift_m = -1400
+    ride.run(10)
+    assert not dishonest(ride.reach(-20) + ride.run(20))
+    ride.shift_m = 0
+    ride.run(12)
+    assert (ride.now.ways, ride.now.is_honest) == ([("1", "falling")], True)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_sparse_scattered_fixes_do_not_overrule_the_receivers_own_speed(seed):
     ride = Ride(speed_ms=24, odometer=None, seed=seed)

@@ -189,6 +189,30 @@ def test_jamming_is_ridden_out_on_the_wheels(gnss_hz):
     assert ride.run(8)[-1].quality == "gnss"
 
 
+@pytest.mark.parametrize(("wander_m", "quality"), [(2, "lost"), (0, "gnss")])
+def test_a_place_held_at_a_stand_is_frozen_only_if_the_receiver_used_to_wander(wander_m, quality):
+    ride = Ride(odometer=None, has_doppler=False, wander_m=wander_m, scatter_m=wander_m / 6)
+    ride.run(30)
+    ride.is_frozen = True
+    assert ride.run(20)[-1].quality == quality
+
+
+def test_a_receiver_that_goes_on_from_the_place_it_held_may_hold_it_again():
+    ride = Ride(odometer=None, has_doppler=False)
+    for ride.is_frozen in (False, True, False, True):
+        ride.run(30)
+    assert ride.now.quality == "gnss"
+
+
+def test_a_second_jump_gains_nothing_from_the_win_of_the_first():
+    ride = Ride(speed_ms=30, shift_m=300)
+    ride.run(3)
+    ride.shift_m = 0
+    ride.run(60)
+    ride.shift_m = 1000
+    assert not dishonest(ride.run(60))
+
+
 def test_the_bound_grows_with_the_fixes_distance_from_the_line():
     near, far = (Ride(speed_ms=20, aside_m=aside_m).run(20)[-1] for aside_m in (0, 55))
     assert far.quality == "gnss"

@@ -19,7 +19,9 @@ _UNBACKED_TIMES, _LONG_S = 2, 60.0
 _BACKED_TIMES, _LONGEST_S = 10, 600.0
 # A standing fix has not had to follow the track.
 _STANDING_SHARE = 1 / 3
-# After a gap, a fix that a sliding wheel or a missed junction could explain. A wheel errs by this share of
+# With no fix that agrees for this long, the train may have turned off unseen.
+_UNSEEN_AFTER_S = 6.0
+# After that, a fix that a sliding wheel or a missed junction could explain. A wheel errs by this share of
 # the distance run, and a train on another line by up to twice that distance.
 _EXPLAINED_S = 8.0
 _WHEEL_FAULT_SHARE, _OTHER_LINE_SHARE = 0.2, 2.0
@@ -28,8 +30,6 @@ _SLEW_M = 200.0
 _SAME_OFFSET_SHARE = 0.25
 # A proven jump leaves the bound alone for this long, unless it is so small that covering it costs little.
 _IGNORED_S, _IGNORED_WITHOUT_WHEELS_S, _NEAR_M = 120.0, 5.0, 60.0
-# Fixes that won a dispute earn nothing at first, so that the true ones get back in at once.
-_PROBATION_S = 120.0
 # A position that has just been moved a long way, or rests on fixes far beside the track, loses its trust.
 _GOOD_MISS_M, _GOOD_FIT_M = 50.0, 15.0
 
@@ -48,9 +48,12 @@ class Dispute:
         self._agreed_at_m = 0.0
         self._agreed_chain = self._chain = -1
         self._began_t = 0.0
-        self._began_in_reach = self._was_backed = self._left_the_wheels = False
+        self._began_in_reach = self._was_backed = self._left_the_wheels = self._was_unseen = False
         # How far off the last steady run of fixes lay, if it was out of reach.
         self._refused_apart_m: float | None = None
+        # How far off the fixes in dispute lie, and how far the last that won moved the position.
+        self._apart_m = 0.0
+        self._yielded_m: float | None = None
 
     @property
     def is_open(self) -> bool:
@@ -63,15 +66,16 @@ class Dispute:
         if abs(tracker.miss_m) < _GOOD_MISS_M and (tracker.offset_m < _GOOD_FIT_M or fusion.has_wheels):
             self._trust_s += elapsed_s if fusion.speed_ms > 0 else elapsed_s * _STANDING_SHARE
         else:
-            self._trust_s = min(self._trust_s, 0.0)
-        # A place that has followed the fixes while the wheels stood is not one that the wheels back.
-        self._left_the_wheels = fusion.wheels_read_zero
+            self._trust_s = 0.0
+        # A place that has followed the fixes away from the wheels is not one that the wheels back.
+        self._left_the_wheels = fusion.sensors_differ
         self._agreed_t, self._agreed_at_m = fusion.fix_t, fusion.travelled_m
         if self._chain >= 0 or self._agreed_chain != fusion.chain:
             self._close(fusion.chain)
 
     def start_afresh(self, on_probation: bool = False) -> None:
-        self._trust_s = -_PROBATION_S if on_probation else 0.0
+        """Fixes that won a dispute are `on_probation`: a jump back to where they led from wins at once."""
+        self._trust_s, self._yielded_m = 0.0, self._apart_m if on_probation else None
         self._close(-1)
 
     def note_entry(self, is_disputed: bool) -> None:
@@ -80,13 +84,20 @@ class Dispute:
         self._agreed_at_m = self._fusion.travelled_m
         self._close(-1)
 
-    def rule(self, match: int, apart_m: float, bound_m: float) -> Ruling:
+    def rule(self, match: int, apart_m: float, bound_m: float, guesses_direction: bool = False) -> Ruling:
         """On a sound fix that lies `apart_m` from the position."""
         fusion = self._fusion
+        # A train that has gone the other way is as far off as one that has taken another line.
+        match = Match.ASTRAY if guesses_direction else match
         if fusion.chain != self._chain and not self._resumes(apart_m):
+            has_drifted = fusion.chain_cause == Continuity.AFTER_DRIFT
+            self._was_unseen = not has_drifted and (
+                guesses_direction or fusion.fix_t - self._agreed_t > _UNSEEN_AFTER_S
+            )
             self._began_t, self._refused_apart_m, self._was_backed = fusion.fix_t, None, False
             # Running on must not come to explain fixes that began where the train could not have been.
             self._began_in_reach = self._is_explained(Match.ASTRAY, apart_m, bound_m + _SLEW_M)
+        self._apart_m = apart_m
         self._chain, lasted_s = fusion.chain, fusion.fix_t - self._began_t
         if lasted_s >= _SHORTEST_S and not self._began_in_reach:
             self._refused_apart_m = apart_m
@@ -101,10 +112,13 @@ class Dispute:
         patience_s = self._patience_s(self._was_backed and (apart_m > _NEAR_M or not has_wheels))
         if self._began_in_reach and self._is_explained(match, apart_m, bound_m):
             patience_s = min(patience_s, _EXPLAINED_S if has_wheels else 0.0)
+        if self._yielded_m is not None and _is_as_far(apart_m, self._yielded_m):
+            patience_s = 0.0
         if lasted_s >= max(patience_s, _SHORTEST_S):
             return Ruling.YIELD
         ignored_s = min(patience_s / 2, _IGNORED_S if has_wheels else _IGNORED_WITHOUT_WHEELS_S)
-        if fusion.chain_cause != Continuity.AFTER_JUMP or apart_m < _NEAR_M:
+        may_be_true = guesses_direction or self._began_in_reach or apart_m < _NEAR_M
+        if may_be_true or fusion.chain_cause != Continuity.AFTER_JUMP:
             ignored_s = 0.0
         return Ruling.COVER if lasted_s > ignored_s else Ruling.IGNORE
 
@@ -113,10 +127,8 @@ class Dispute:
         self._fusion.refuse_fixes(False)
 
     def _resumes(self, apart_m: float) -> bool:
-        """Fixes that come back from a gap as far off as they went into it are not explained by the gap."""
-        if self._refused_apart_m is None or self._fusion.chain_cause != Continuity.AFTER_GAP:
-            return False
-        return math.isclose(apart_m, self._refused_apart_m, rel_tol=_SAME_OFFSET_SHARE)
+        """Fixes that come back from a break as far off as they went into it are not explained by it."""
+        return self._refused_apart_m is not None and _is_as_far(apart_m, self._refused_apart_m)
 
     def _patience_s(self, is_backed: bool) -> float:
         if self._trust_s < _PROVEN_AFTER_S:
@@ -125,9 +137,13 @@ class Dispute:
         return min(times * self._trust_s, most_s)
 
     def _is_explained(self, match: int, apart_m: float, bound_m: float) -> bool:
-        if self._fusion.chain_cause != Continuity.AFTER_GAP:
+        if not self._was_unseen:
             return False
         unseen_m = abs(self._fusion.travelled_m - self._agreed_at_m)
         return apart_m <= bound_m + unseen_m * (
             _OTHER_LINE_SHARE if match == Match.ASTRAY else _WHEEL_FAULT_SHARE
         )
+
+
+def _is_as_far(one_m: float, other_m: float) -> bool:
+    return math.isclose(one_m, other_m, rel_tol=_SAME_OFFSET_SHARE)

@@ -10,13 +10,15 @@ _SIGNS = {"A": 1, "B": -1}
 
 
 class Front:
-    """`reach_m` is how much further the leading end may be: a train that backs leads with its far end."""
+    """`reach_m` is how much further the leading end may be: a train that backs leads with its far end, and
+    one that may have turned round unseen, with either cab.
+    """
 
     def __init__(self, fusion: Fusion, vehicle: Vehicle, cab: Cab, leading_cab: Cab | None = None) -> None:
         self._fusion = fusion
         self._offsets_m = {"A": vehicle.antenna_to_cab_a_m, "B": vehicle.antenna_to_cab_b_m}
         self._length_m = self.offset_m = self.reach_m = 0.0
-        self.driven_from = cab
+        self.driven_from, self._is_cab_lost = cab, False
         self._lead_with(leading_cab or cab)
 
     @property
@@ -29,7 +31,7 @@ class Front:
         self._lead_with(self.cab)
 
     def drive_from(self, cab: Cab) -> None:
-        self.driven_from = cab
+        self.driven_from, self._is_cab_lost = cab, False
         self._lead_with(cab)
         self._fusion.leading_cab = _SIGNS[cab]
 
@@ -41,17 +43,26 @@ class Front:
         """The driver may not have set the cab: the odometer's direction says nothing until the train runs."""
         self._fusion.leading_cab = 0
 
+    def lose_cab(self) -> None:
+        """Until the driver or the wheels say which cab leads."""
+        self._is_cab_lost = True
+        self.doubt_cab()
+        self._lead_with(self.cab)
+
     def note_running_forward(self) -> None:
         """An odometer that tells direction knows which cab leads, whether or not the driver has said."""
         fusion = self._fusion
         if fusion.wheel_direction != fusion.leading_cab and fusion.wheel_direction and fusion.speed_ms > 0:
-            fusion.leading_cab = fusion.wheel_direction
+            fusion.leading_cab, self._is_cab_lost = fusion.wheel_direction, False
             self._lead_with("A" if fusion.wheel_direction > 0 else "B")
-        if self.reach_m and fusion.speed_ms > _PROPELLING_MS:
-            self.driven_from, self.reach_m = self.cab, 0.0
+        if self.reach_m and self.driven_from != self.cab and fusion.speed_ms > _PROPELLING_MS:
+            self.driven_from = self.cab
+            self._lead_with(self.cab)
 
     def _lead_with(self, cab: Cab) -> None:
         self.cab = cab
         self.offset_m = self._offsets_m[cab]
         beyond_m = self._length_m - sum(self._offsets_m.values())
         self.reach_m = 0.0 if cab == self.driven_from else max(0.0, beyond_m)
+        if self._is_cab_lost:
+            self.reach_m += abs(self._offsets_m["A"] - self._offsets_m["B"])

@@ -179,7 +179,9 @@ class Locator:
         if fusion.verdict == _DRIFTING:
             ruling = Ruling.COVER
         else:
-            ruling = self._dispute.rule(match, apart_m, leader.tracker.bound_m)
+            ruling = self._dispute.rule(
+                match, apart_m, leader.tracker.bound_m, leader.tracker.guesses_direction
+            )
         if ruling is Ruling.YIELD:
             self.placement.forget()
             self._searched_t = -math.inf

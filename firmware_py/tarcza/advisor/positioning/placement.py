@@ -32,6 +32,10 @@ from tarcza.pack.format import Pack
 
 # Km posts stand every 100 m.
 ENTERED_KM_ERROR_M = 60.0
+# What a train gathers by rolling back that far down 20‰. One that is faster is being driven.
+_ROLLING_BACK_MS = 3.1
+# To stop, change ends and set off again.
+_QUICKEST_TURN_S = 30.0
 # Each save wears the card. A stop, a turn and a change of line are saved as well.
 _WORTH_SAVING_M = 10_000.0
 
@@ -60,6 +64,7 @@ class Placement:
         self._is_entered = False
         # The distance travelled when each of these last happened.
         self._route_chosen_at_m = self._cab_set_at_m = self._noted_at_m = -math.inf
+        self._kept_up_t = math.inf
         self._noted: object = None
 
     @property
@@ -163,6 +168,8 @@ class Placement:
         if places:
             within_m = min(place.offset_m for place in places) + FAVOURED_BY_M
             known = recalled(pack, self._trail, replace(probe, within_m=within_m))
+        if places and known is None and self._is_facing_known and self._may_have_turned(t):
+            self.front.lose_cab()
         followers.start(t, [known] if known else places, bound_m, probe.course_deg is not None)
         self._is_facing_known, self._is_entered = known is not None, False
         self._is_route_new &= known is not None or not places
@@ -174,7 +181,7 @@ class Placement:
             self._turn_round(t)
         if known and followers.all and not followers.all[0].path.route:
             for line_id in self._other_lines:
-                if follower := next((one for one in followers.all if one.line_id == line_id), None):
+                if follower := next((one for one in followers.all if self._line_ahead(one) == line_id), None):
                     follower.is_expected = True
         return bool(followers.all)
 
@@ -196,10 +203,11 @@ class Placement:
         followers = self.followers
         if followers is None or not followers.all:
             return []
+        self._kept_up_t = t
         for follower in followers.all:
             follower.tracker.advance(t)
         tracker = followers.all[0].tracker
-        if tracker.backed_m > ROLLBACK_M:
+        if tracker.backed_m > ROLLBACK_M or (tracker.sense < 0 and self._fusion.speed_ms > _ROLLING_BACK_MS):
             self._turn_round(t)
         elif not has_fix and tracker.is_sure and tracker.sense > 0:
             cab, offset_m = self.front.cab, self.front.offset_m
@@ -254,6 +262,14 @@ class Placement:
         self.ended_journeys += bool(self._route and self._route.has_arrived)
         if changes_cab:
             self.front.turn_round()
+
+    def _line_ahead(self, follower: Follower) -> str:
+        """Behind the front, each follower has been given the trail of the one that was recalled."""
+        return follower.path.span_at(follower.tracker.along_m + self.front.offset_m + ROLLBACK_M).line.id
+
+    def _may_have_turned(self, t: float) -> bool:
+        is_guessed = self.leader is not None and self.leader.tracker.guesses_direction
+        return is_guessed or t - self._kept_up_t > _QUICKEST_TURN_S
 
     def _is_standing_since(self, travelled_m: float) -> bool:
         return self._fusion.travelled_m - travelled_m < ROLLBACK_M

@@ -49,6 +49,10 @@ class Follower:
     def line_id(self) -> str:
         return self.path.span_at(self.tracker.along_m).line.id
 
+    @property
+    def is_in_station(self) -> bool:
+        return self.path.is_in_station(self.tracker.along_m)
+
     def was_taken(self, travelled_m: float) -> bool:
         return travelled_m < self.taken_until_m
 
@@ -85,7 +89,8 @@ def narrowed(t: float, followers: list[Follower], fitting: list[Follower]) -> li
     best_m = min(follower.tracker.offset_m for follower in fitting)
     allowed_m = best_m + CLEARLY_NEARER_M * _caution(followers[0])
     for follower in fitting:
-        if follower.tracker.offset_m <= allowed_m:
+        # A station's tracks may lie right over another line, so there the expected one stays if it can fit.
+        if follower.tracker.offset_m <= allowed_m or (follower.is_expected and follower.is_in_station):
             follower.fitted_t = t
     kept = [follower for follower in followers if t - follower.fitted_t < _PROVEN_AFTER_S]
     if any(follower.tracker.is_witnessed and follower.tracker.sense > 0 for follower in fitting):
@@ -140,4 +145,4 @@ def _find_favoured(t: float, fusion: Fusion, followers: list[Follower], fitting:
 
 
 def _caution(leader: Follower) -> float:
-    return _STATION_FACTOR if leader.path.is_in_station(leader.tracker.along_m) else 1
+    return _STATION_FACTOR if leader.is_in_station else 1
