@@ -270,3 +270,11 @@ def test_the_same_input_gives_the_same_advice():
     for cab in cabs:
         cab.run_to(7, 120)
     assert json.dumps(cabs[0].states, allow_nan=False) == json.dumps(cabs[1].states)
+
+
+def test_a_changed_alert_is_handed_over_once_and_as_the_advice_has_it():
+    engine, heard = Engine(), []
+    first = engine.step(0.0, heard.append)
+    engine.step(0.1, heard.append)
+    assert heard == [first.alert]
+    assert first.alert["code"] == "no_pack"

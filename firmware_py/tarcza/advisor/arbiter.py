@@ -67,8 +67,13 @@ class Arbiter:
     def choose(self, t: float, events: Iterable[Event]) -> dict[str, Any] | None:
         """Takes every event that holds now, and returns the alert to show."""
         events = [*events]
-        if events != self._events or not self._judged_t <= t < self._holds_until_t:
+        if events != self._events:
+            # An alert may be waiting, so how long this choice holds is left to the next step.
             self._judge(t, events)
+            self._holds_until_t = -math.inf
+        elif not self._judged_t <= t < self._holds_until_t:
+            self._judge(t, events)
+            self._holds_until_t = self._next_change_t(t)
         for episode in self._live:
             episode.last_seen_t = t
         if (shown := self._shown) is None:
@@ -105,14 +110,16 @@ class Arbiter:
         self._live = live = [self._episode_of(t, event) for event in events]
         if len(live) != len(self._episodes):
             self._forget_ended(t, live)
-        chosen = min((episode for episode in live if _is_due(t, episode)), key=_precedence, default=None)
+        due = [episode for episode in live if _is_due(t, episode)]
+        chosen = min(due, key=_precedence) if len(due) > 1 else due[0] if due else None
         if chosen is not self._shown:
             self._change_to(t, chosen)
         if chosen is not None:
             self._alert = _message(chosen)
-        ends_t = (_runs_out_t(episode, episode in live) for episode in self._episodes.values())
-        soonest_t = min((end_t for end_t in ends_t if end_t > t - _ROUNDING_S), default=math.inf)
-        self._holds_until_t = soonest_t - _ROUNDING_S
+
+    def _next_change_t(self, t: float) -> float:
+        ends_t = (_runs_out_t(episode, episode in self._live) for episode in self._episodes.values())
+        return min((end_t for end_t in ends_t if end_t > t - _ROUNDING_S), default=math.inf) - _ROUNDING_S
 
     def _episode_of(self, t: float, event: Event) -> _Episode:
         key = (event.code, event.subject)

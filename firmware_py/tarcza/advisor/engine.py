@@ -1,16 +1,18 @@
 """The pure engine. It reads no clock, socket or file: the same calls always give the same advice."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
+from tarcza._core import rounded
 from tarcza.advisor import commands
 from tarcza.advisor.arbiter import Arbiter, Event, event_of
 from tarcza.advisor.clock import Clock
 from tarcza.advisor.eco.coach import Coach
 from tarcza.advisor.events import EventFinder
-from tarcza.advisor.messages import BLANK_STATE, STANDING_MS, Message, ahead_message, state_message
+from tarcza.advisor.messages import BLANK_STATE, STANDING_MS, WORDS, Message, ahead_message, state_message
 from tarcza.advisor.positioning.location import Location
 from tarcza.advisor.saved import SavedState
 from tarcza.advisor.settings import CabSettings
@@ -123,7 +125,8 @@ class Engine:
         context = commands.Context(t, self.trip, self._arbiter, self._situation, is_moving, self.settings)
         return commands.carry_out(context, name, fields)
 
-    def step(self, t: float) -> Advice:
+    def step(self, t: float, on_alert: Callable[[Message], None] | None = None) -> Advice:
+        """`on_alert` gets a changed `alert` before the state is made, so that it does not wait for that."""
         utc = self._clock.now(t)
         self._last_utc = utc or self._last_utc
         trip, validity = self.trip, self._validity
@@ -133,22 +136,26 @@ class Engine:
         self._add_unit_events(events)
         alert = self._arbiter.choose(t, events)
         self._has_advised |= situation.watch is not None
-        state = state_message(situation, trip.track, self._blank_state())
-        status = state["status"]
+        status = WORDS[situation.status]
         if alert is not None:
-            alert["status"], state["alert"] = status, alert
+            alert["status"] = status
+        changed = (status, alert) != self._last_shown
+        self._last_shown = (status, alert)
+        told = alert or {"code": None, "t": rounded(t, 1000.0), "status": status}
+        if changed and on_alert is not None:
+            on_alert(told)
+        state = state_message(situation, trip.track, self._blank_state())
+        state["alert"] = alert
         if utc and (issued_utc := trip.book.issued_utc):
             age_s = (utc - issued_utc).total_seconds()
             state["data_age_s"] = round(age_s) if age_s > 0.0 else 0
-        changed = (status, alert) != self._last_shown
-        self._last_shown = (status, alert)
         # A changed alert goes out at once, so no plan is made in its step.
         eco, self._progress = self._coach.step(situation, trip.journey, trip.journey_day, not changed)
         state["eco"], state["progress"] = eco if status == "normal" else None, self._progress
         if not 0.0 <= t - self._drift_noted_t < _DRIFT_NOTED_EVERY_S:
             self._drift_noted_t = t
             self._note_drift()
-        return Advice(state, alert or {"code": None, "t": state["t"], "status": status}, changed)
+        return Advice(state, told, changed)
 
     def ahead(self) -> Message:
         return ahead_message(self._situation) | {"training": self._is_training}

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+import operator
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -16,7 +17,8 @@ AHEAD_RANGE_M = 32_000.0
 STANDING_MS = 0.3
 Message = dict[str, Any]
 # Messages hold plain text, and an enum is slow to give it.
-_WORDS = {member: member.value for kind in (Status, PositionQuality, Direction) for member in kind}
+WORDS = {member: member.value for kind in (Status, PositionQuality, Direction) for member in kind}
+_START_OF = operator.attrgetter("start_m")
 # A `state` that knows nothing. Filling in a copy is several times cheaper than building one.
 BLANK_STATE: Message = {
     **dict.fromkeys(("t", "utc", "position", "line", "km", "direction", "track")),
@@ -40,7 +42,7 @@ def state_message(situation: Situation, track: Track | None, blank: Message = BL
     state["t"] = rounded(situation.t, 1000.0)
     if situation.utc is not None:
         state["utc"] = iso_utc(situation.utc)
-    state["position"], state["status"] = _WORDS[location.quality], _WORDS[situation.status]
+    state["position"], state["status"] = WORDS[location.quality], WORDS[situation.status]
     state["candidates"], state["diverted"] = len(candidates), location.diverted
     state["gnss"], state["odometry"] = location.gnss, location.odometry
     if candidates:
@@ -49,7 +51,7 @@ def state_message(situation: Situation, track: Track | None, blank: Message = BL
         state["line"] = span.line.id
         state["km"] = km = rounded(span.km_at(likeliest.front_m), 10_000.0)
         if location.direction_known:
-            state["direction"] = _WORDS[span.direction]
+            state["direction"] = WORDS[span.direction]
         state["track"] = track = track or span.track
         if track is None and watch is not None and watch.path is likeliest.path:
             state["track"] = watch.track_at(likeliest.front_m)
@@ -81,7 +83,7 @@ def ahead_message(situation: Situation) -> Message:
             for gap in watch.profile.gaps
             if gap[1] > front_m and gap[0] <= end_m
         ],
-        "gradients": list(_gradients_ahead(watch, end_m)),
+        "gradients": _gradients_ahead(watch, end_m),
         "posts": [
             {"distance_m": round(along_m - front_m), "name": post.name, "kind": post.kind}
             for along_m, post in watch.profile.posts
@@ -161,11 +163,17 @@ def _limit_fields(limit: Limit) -> Message:
     }
 
 
-def _gradients_ahead(watch: PathWatch, end_m: float) -> Iterator[Message]:
-    slopes = watch.profile.slopes
-    first = max(0, bisect.bisect_right(slopes, watch.front_m, key=lambda slope: slope.start_m) - 1)
-    for index in range(first, bisect.bisect_left(slopes, end_m, key=lambda slope: slope.start_m)):
-        slope = slopes[index]
-        slope_end_m = min(slopes[index + 1].start_m, end_m) if index + 1 < len(slopes) else end_m
-        fields = {"permille": round(slope.permille, 1), "origin": slope.origin}
-        yield _stretch(watch.front_m, slope.start_m, slope_end_m) | fields
+def _gradients_ahead(watch: PathWatch, end_m: float) -> list[Message]:
+    slopes, front_m = watch.profile.slopes, watch.front_m
+    first = max(0, bisect.bisect_right(slopes, front_m, key=_START_OF) - 1)
+    slopes = slopes[first : bisect.bisect_left(slopes, end_m, key=_START_OF)]
+    edges_m = [round(at_m - front_m) if at_m > front_m else 0 for at_m in (*map(_START_OF, slopes), end_m)]
+    return [
+        {"start_m": from_m, "end_m": to_m, "permille": _tenths(slope.permille), "origin": slope.origin}
+        for slope, from_m, to_m in zip(slopes, edges_m, edges_m[1:], strict=False)
+    ]
+
+
+def _tenths(value: float) -> float:
+    """Most gradients are given in tenths, and need not go through round's decimal text."""
+    return value if rounded(value, 10.0) == value else round(value, 1)

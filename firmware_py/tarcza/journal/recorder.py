@@ -23,6 +23,9 @@ from tarcza.journal.writer import JournalWriter
 from tarcza.pack.format import Pack
 
 E = TypeVar("E", bound=AnyEntry)
+# A step waits in its batch as (t, state, whether that is kept). Each wake-up finds the processor's caches
+# cold, so summing a batch's states together costs a fraction of summing each in its step.
+_Step = tuple[float, dict[str, Any], bool]
 # With the time that a card takes to sync, a power cut then loses less than a second.
 BATCH_S = 0.5
 
@@ -41,13 +44,17 @@ def _as_read_back(entry: E) -> E:
     return from_plain(type(entry), to_plain(entry))
 
 
+def _stepped(t: float, state: dict[str, Any], is_kept: bool) -> entries.Stepped:
+    return entries.Stepped(t, entries.checksum_of(state), json.dumps(state) if is_kept else None)
+
+
 class Recorder:
     """With no writer it only runs the engine. Only read `run.engine`: a change would go unrecorded."""
 
     def __init__(self, vehicle: Vehicle, saved: SavedState, writer: JournalWriter | None) -> None:
         self._vehicle = vehicle
         self._writer = writer
-        self._batch: list[AnyEntry] = []
+        self._batch: list[AnyEntry | _Step] = []
         self._batch_t = -math.inf
         self._pack_file: PackFile | None = None
         self._faults: tuple[str, ...] = ()
@@ -64,16 +71,21 @@ class Recorder:
             self._standby.receive(entry)
         return self.run.receive(entry)
 
-    def step(self, t: float, announce: Callable[[Advice], None] | None = None) -> Advice:
+    def step(
+        self,
+        t: float,
+        announce: Callable[[Advice], None] | None = None,
+        *,
+        on_alert: Callable[[dict[str, Any]], None] | None = None,
+    ) -> Advice:
         """`announce` gets a changed advice before it is written down, so that an alert does not wait."""
-        advice = self.run.step(t)
+        advice = self.run.step(t, on_alert)
         if announce is not None and advice.changed:
             announce(advice)
         if self._writer is not None:
-            state_json = None
-            if advice.changed or t - self._state_kept_t >= _STATE_KEPT_EVERY_S:
-                state_json, self._state_kept_t = json.dumps(advice.state), t
-            self._note(entries.Stepped(t, entries.checksum_of(advice.state), state_json))
+            if is_kept := advice.changed or t - self._state_kept_t >= _STATE_KEPT_EVERY_S:
+                self._state_kept_t = t
+            self._batch.append((t, advice.state.copy(), is_kept))
         if self._standby is not None:
             self._standby.step(t)
         return advice
@@ -165,5 +177,6 @@ class Recorder:
 
     def _submit(self) -> None:
         if self._writer is not None and self._batch:
-            self._writer.submit(entries.pack_entries(self._batch), self._pack_file)
+            batch = [_stepped(*item) if isinstance(item, tuple) else item for item in self._batch]
+            self._writer.submit(entries.pack_entries(batch), self._pack_file)
             self._batch = []

@@ -1,8 +1,10 @@
 """Drives an engine from entries. The live service and a replay both do so, and so cannot differ."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from tarcza.advisor.engine import Advice, Engine
+from tarcza.advisor.messages import Message
 from tarcza.journal.entries import FaultsChanged, Received, Started
 from tarcza.pack.format import Pack
 from tarcza.sensors.decoder import SensorDecoder
@@ -34,9 +36,9 @@ class Run:
     def set_faults(self, entry: FaultsChanged) -> None:
         self.engine.set_faults(frozenset(entry.faults))
 
-    def step(self, t: float) -> Advice:
+    def step(self, t: float, on_alert: Callable[[Message], None] | None = None) -> Advice:
         for decoder in self.decoders.values():
             for sample in decoder.flush(t):
                 self.engine.feed(sample)
-        self.advice = self.engine.step(t)
+        self.advice = self.engine.step(t, on_alert)
         return self.advice

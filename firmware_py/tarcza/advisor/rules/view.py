@@ -40,7 +40,10 @@ class SpanView:
         return sorted(found for kms in ranges if (found := self.span.stretch(*kms)))
 
     def track_at(self, km: float) -> Track | None:
-        return next((track for (low, high), track in self._planned if low <= km <= high), self.track)
+        for (low, high), track in self._planned:
+            if low <= km <= high:
+                return track
+        return self.track
 
     def bounded(self, limit: Limit) -> Limit:
         """The limit with the km bounds of the places where it starts and ends."""
