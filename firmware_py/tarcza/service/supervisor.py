@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from tarcza.advisor.engine import Advice, Engine
+from tarcza.advisor.engine import Engine
 from tarcza.domain.bulletin import Bulletin
 from tarcza.domain.timetable import Journey
 from tarcza.journal.recorder import Recorder
@@ -120,7 +120,7 @@ class Supervisor:
             self._fail(error)
 
     def _step(self, t: float) -> None:
-        advice = self.recorder.step(t, self._announce)
+        advice = self.recorder.step(t, on_alert=self._announce)
         is_due = t >= self._state_due_t - _NEAR_S
         if advice.changed or is_due:
             self.states_published += 1
@@ -128,8 +128,8 @@ class Supervisor:
         if is_due and not self._failure.done():
             self._schedule_state(t)
 
-    def _announce(self, advice: Advice) -> None:
-        self._publish("alert", advice.alert | {"run": self.run_id})
+    def _announce(self, alert: Message) -> None:
+        self._publish("alert", alert | {"run": self.run_id})
 
     def _schedule_state(self, t: float) -> None:
         # States missed in a stall are not made up for.
