@@ -71,17 +71,9 @@ class Recorder:
             self._standby.receive(entry)
         return self.run.receive(entry)
 
-    def step(
-        self,
-        t: float,
-        announce: Callable[[Advice], None] | None = None,
-        *,
-        on_alert: Callable[[dict[str, Any]], None] | None = None,
-    ) -> Advice:
-        """`announce` gets a changed advice before it is written down, so that an alert does not wait."""
+    def step(self, t: float, on_alert: Callable[[dict[str, Any]], None] | None = None) -> Advice:
+        """`on_alert` is the engine's: it gets a changed alert before anything is written down."""
         advice = self.run.step(t, on_alert)
-        if announce is not None and advice.changed:
-            announce(advice)
         if self._writer is not None:
             if is_kept := advice.changed or t - self._state_kept_t >= _STATE_KEPT_EVERY_S:
                 self._state_kept_t = t
