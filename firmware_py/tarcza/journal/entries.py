@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,8 +17,8 @@ from tarcza.pack.format import Pack
 
 # The refusal of a command that met a fault in the program.
 CRASHED = "internal"
-# One packer serves every step: making one, with its large buffer, costs more than the packing.
-_pack_state = msgpack.Packer().pack
+# One packer serves all: making one, with its large buffer, costs more than the packing.
+_pack: Callable[[object], bytes] = msgpack.Packer().pack
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,15 +141,16 @@ _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 def pack_entries(entries: Sequence[AnyEntry]) -> bytes:
-    return bytes(msgpack.packb([(_NAMES[type(entry)], _plain(entry)) for entry in entries]))
+    return _pack([(_NAMES[type(entry)], _plain(entry)) for entry in entries])
 
 
 def _plain(entry: AnyEntry) -> Any:
     # These two make up nearly all of a journal, and are worth the short cut.
     if isinstance(entry, Received):
         return {"t": entry.t, "port": entry.port, "data": entry.data}
-    if isinstance(entry, Stepped) and entry.state_json is None:
-        return {"t": entry.t, "checksum": entry.checksum}
+    if isinstance(entry, Stepped):
+        plain = {"t": entry.t, "checksum": entry.checksum}
+        return plain if entry.state_json is None else plain | {"state_json": entry.state_json}
     return to_plain(entry)
 
 
@@ -162,4 +163,4 @@ def unpack_entries(packed: bytes) -> list[AnyEntry]:
 
 
 def checksum_of(state: dict[str, Any]) -> int:
-    return zlib.crc32(_pack_state(state))
+    return zlib.crc32(_pack(state))
