@@ -9,6 +9,7 @@ import pytest
 from tarcza.advisor.engine import Engine
 from tarcza.advisor.margins import PRESETS
 from tarcza.domain.railway import Direction
+from tarcza.simulation.physics import TrainModel
 from tarcza_hil import sources
 from tarcza_hil.campaign.days import figures
 from tarcza_hil.campaign.days.boards import KmErrors
@@ -16,6 +17,7 @@ from tarcza_hil.campaign.days.ground import Ground
 from tarcza_hil.campaign.days.made_up import RESIDUALS_M, made_up_pack
 from tarcza_hil.campaign.days.network import Network
 from tarcza_hil.campaign.days.plan import MULTIPLE_UNIT, draw_day
+from tarcza_hil.campaign.days.sight import Sight
 from tarcza_hil.campaign.days.work import work_day
 from tarcza_hil.campaign.pool import in_order
 
@@ -72,6 +74,23 @@ def test_a_diverted_trip_leaves_its_route(days):
     for run in (run for day in days for run in day.runs):
         for trip in (trip for trip in run.trips if trip.told == "diverted"):
             assert trip.route.legs[-1].line != run.course.km_at(trip.untold_m[0] + 50)[0]
+
+
+@pytest.mark.parametrize(("faults", "is_found"), [((), True), (("line_noise",), True), (("frozen",), False)])
+def test_a_turn_is_hidden_until_true_fixes_show_it(network, days, faults, is_found):
+    day, run, trip = next(
+        (day, run, trip)
+        for day in days
+        for run in day.runs
+        for trip in run.trips
+        if trip.told == "diverted" and len(trip.untold_m) == 1
+    )
+    sight, hidden = Sight(network), []
+    sight.begin(trip)
+    for t, past_m in enumerate(range(-100, 3000, 20)):
+        sight.look(t, TrainModel(day.train, run.course, trip.untold_m[0] + past_m), faults, is_on=True)
+        hidden.append(sight.is_hidden)
+    assert [is_hidden for is_hidden, _ in itertools.groupby(hidden)] == [False, True, False][: 2 + is_found]
 
 
 def test_boards_are_off_by_the_residuals_whatever_the_bound(short_day):

@@ -128,9 +128,8 @@ class Judge:
         self._silences.note(state, train)
         self._unseen.note(state, train, is_unseen)
         if status in WARNINGS and not self._is_warned:
-            record.spells.append(
-                Spell(t, self._trip.told, _OTHER_LINE if is_unseen else self._subject(state), self._is_due())
-            )
+            about = _OTHER_LINE if is_unseen else self._subject(state)
+            record.spells.append(Spell(t, self._trip.told, about, self._is_due()))
         self._is_warned = status in WARNINGS
         self._was_warned |= self._is_warned
         self._peak_ms = max(self._peak_ms, train.speed_ms)
@@ -170,8 +169,20 @@ class Judge:
         target = state["target"]
         if not target or not target["active"]:
             return _IN_FORCE
+        board_m = self._train.front_m + target["distance_m"]
+        if self._sight.turns_before(board_m + _NEAR_A_CHANGE_M) and not self._has_board(
+            board_m, target["speed_kmh"]
+        ):
+            return _OTHER_LINE
         is_arriving = self._trip.end_m - self._train.front_m - target["distance_m"] < _ARRIVING_M
         return _ARRIVAL if target["speed_kmh"] == 0 and is_arriving else _AHEAD
+
+    def _has_board(self, at_m: float, speed_kmh: float) -> bool:
+        return any(
+            board.limit.speed_kmh == speed_kmh
+            and abs(board.limit.start_m - at_m) < board.bound_m + _NEAR_A_CHANGE_M
+            for board in self._ahead
+        )
 
     def _is_due(self) -> bool:
         if not self._weighs_warnings:
@@ -185,7 +196,7 @@ class Judge:
         if self._silences.covers_last_chance((target,)):
             return "declared"
         # What lies behind such a turn cannot be known before it either.
-        is_unseen = self._sight.has_just_turned(self._train) or self._unseen.covers_last_chance(
+        is_unseen = self._sight.turns_before(self._train.front_m) or self._unseen.covers_last_chance(
             (target,), True
         )
         return "unseen" if is_unseen else "unsafe"

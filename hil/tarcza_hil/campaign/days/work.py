@@ -124,6 +124,7 @@ class _Shift:
         """A multiple unit is driven from its other cab. A locomotive runs round, with the unit off."""
         self._train = self._placed(run, before.turn_m - self._train.front_m + self._day.train.length_m)
         self._sensors.change_cab()
+        self._sight.turn_round(before.turn_m)
         self.note("reversals within a route" if run.trips[0].carries_on else "turn-rounds")
         if self._day.train_class != MULTIPLE_UNIT:
             self._switch_off_for(self._draw.uniform(*_RUN_ROUND_S))
