@@ -22,7 +22,9 @@ cdef class Supervisor:
     cdef int indicated_status
     cdef Believed believed
     cdef Shown shown
-    cdef double held_from_m, held_to_m  # the limit on show stays the lowest of this stretch too
+    # While it `is_holding`, the limit on show is still the lowest of this stretch, but is not enforced.
+    cdef double held_from_m, held_to_m
+    cdef bint is_holding
 
     cdef public int status
     cdef public bint emergency
@@ -80,7 +82,7 @@ cdef class Supervisor:
         cdef double speed_ms = motion.speed_ms
         if not self.model.warns_of_the_possible:
             speed_ms -= max(0.0, motion.error_ms - SOUND_SPEED_ERROR_MS)
-        if not exceeds(self.model, speed_ms, self.ceiling_ms, self.status >= OVERSPEED):
+        if self.is_holding or not exceeds(self.model, speed_ms, self.ceiling_ms, self.status >= OVERSPEED):
             return NORMAL
         cdef double from_m = front_m - max(0.0, uncertainty_m - self.model.exit_grace_m)
         cdef double limit_ms = self.limits.sure.lowest_value(from_m, front_m + uncertainty_m)
@@ -205,7 +207,8 @@ cdef class Supervisor:
         cdef Believed* motion = &self.believed
         cdef int before = self.status
         believe(motion, t, speed_ms, speed_error_ms, accel_ms2)
-        if not self._holds_limit(front_m, uncertainty_m):
+        self.is_holding = self._holds_limit(front_m, uncertainty_m)
+        if not self.is_holding:
             self.held_from_m, self.held_to_m = front_m - uncertainty_m, front_m + uncertainty_m
         self.cycle(front_m, uncertainty_m, motion.speed_ms, motion.error_ms, motion.judged_accel_ms2)
         self._steady_status(t, before, front_m + motion.speed_ms * STATUS_HOLD_S, uncertainty_m)
@@ -225,7 +228,8 @@ cdef class Supervisor:
         cdef double held_ms = self.limits.possible.lowest_value(
             min(rear_m, self.held_from_m), max(lead_m, self.held_to_m)
         )
-        if held_ms == risen_ms or exceeds(self.model, self.believed.speed_ms, held_ms, False):
+        cdef double leeway_ms = self.model.tolerance_ms + min(self.believed.error_ms, USUAL_SPEED_ERROR_MS)
+        if held_ms == risen_ms or self.believed.speed_ms > held_ms + leeway_ms:
             return False
         cdef Py_ssize_t index = self.ahead.first_to_come(rear_m)
         cdef const Target* target

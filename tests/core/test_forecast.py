@@ -184,7 +184,7 @@ def test_no_higher_limit_is_shown_where_power_could_not_be_warned_of(next_m, nex
 def test_a_driver_who_uses_the_higher_limit_all_the_same_is_shown_it():
     core = advisory(limit(0, 1000, 50), limit(1550, 2000, 55))
     shown_kmh = []
-    for t, front_m in enumerate(range(1170, 1270, 14)):
-        assert core.follow(t, front_m, 0, 13.5 + 0.15 * t, 1.5, 0.15) <= INDICATION
+    for t, front_m in enumerate(range(1170, 1330, 14)):
+        assert core.follow(t, front_m, 0, 13.5 + 0.15 * t, 0.7, 0.15) <= INDICATION
         shown_kmh.append(round(core.ceiling_ms * 3.6))
-    assert shown_kmh == [50] * 5 + [160] * 3
+    assert (shown_kmh[:9], shown_kmh[-1]) == ([50] * 9, 160)
