@@ -1,13 +1,5 @@
 # Both sensors together, with no map: which one to believe, and the speed and distance that follow.
 
-cpdef enum FixVerdict:
-    SOUND
-    REPEATED  # the last position again, which says nothing new
-    FROZEN
-    COARSE
-    DRIFTING  # the wheels contradict it, and either may be right
-
-
 cdef enum Odometer:
     NO_ODOMETER
     PULSE_COUNTER
@@ -21,9 +13,6 @@ cdef enum Lead:
     SLIPPING_WHEEL
 
 
-# A fix is good to three sigmas. One worse than this could fall outside the corridor of its own line.
-cdef const double FIX_SIGMAS = 3
-cdef const double COARSEST_FIX_M = 70
 # Fixes that scatter by more than this are of less use than a good wheel.
 cdef const double SCATTERED_M = 8
 # From a receiver's measurement to its first sentence. No time stamp shows this part of the delay.
@@ -77,18 +66,21 @@ cdef class Fusion:
     cdef int start_sense
 
     cdef Receiver _receiver
+    cdef Screen _screen
     cdef Wheel _wheel
     cdef Calibration _calibration
     cdef Referee _referee
     cdef Lead _lead
     cdef SensorClock _fix_clock
     cdef Odometer _odometer
-    cdef bint _has_started, _is_frozen, _holds_at_a_stand
+    cdef bint _has_started
     cdef double _metres_per_pulse, _stored_scale, _led_turned, _led_speed_ms
+    cdef double _offered_t  # of the last fix whose speed was fit to use
     cdef long _led_lost_counts, _refused_chain
 
     def __cinit__(self, double metres_per_pulse=NAN, double wheel_scale=NAN):
         self._receiver, self._wheel, self._calibration = Receiver(), Wheel(), Calibration()
+        self._screen = Screen(self._receiver)
         self._referee = Referee(self._receiver, self._wheel, self._calibration)
         self._metres_per_pulse, self._stored_scale = metres_per_pulse, wheel_scale
         self.fix_t, self.course_deg, self._refused_chain = -INFINITY, NAN, -1
@@ -134,7 +126,7 @@ cdef class Fusion:
         if t <= receiver.reading.t:
             return REPEATED
         self.fix_t, self.fix_lat, self.fix_lon = t, lat, lon
-        self.verdict = self._screen(t, lat, lon, speed_ms, sigma_m)
+        self.verdict = self._admit(t, lat, lon, speed_ms, sigma_m)
         if self.verdict != SOUND:
             return self.verdict
         cdef double known_ms = speed_at(&self.travel.last, t) if self._is_sure_of_speed(t) else 0
@@ -172,24 +164,15 @@ cdef class Fusion:
     cdef inline double doubt_m(self) noexcept:
         return self._referee.doubt_m
 
-    cdef FixVerdict _screen(self, double t, double lat, double lon, double speed_ms, double sigma_m) noexcept:
-        if not (fabs(lat) <= MOST_LATITUDE and fabs(lon) <= 180) or FIX_SIGMAS * sigma_m > COARSEST_FIX_M:
-            return COARSE
-        if lat != self._receiver.lat or lon != self._receiver.lon:
-            if self._is_frozen and distance_m(lat, lon, self._receiver.lat, self._receiver.lon) < WANDER_M:
-                self._holds_at_a_stand = self._holds_at_a_stand or not self._wheel.is_live(t)
-            self._is_frozen = False
-            return SOUND
+    cdef FixVerdict _admit(self, double t, double lat, double lon, double speed_ms, double sigma_m) noexcept:
         cdef double moving_ms = speed_ms if speed_ms > 0 else 0
         if knows_speed(&self.travel, t):
             moving_ms = max(moving_ms, speed_at(&self.travel.last, t) - self.travel.last.speed_error_ms)
-        # Some receivers hold their place at a stand. With any other, only a speed can show a stand.
-        cdef bint may_stand = speed_ms >= 0 or self._wheel.is_live(t) or self._holds_at_a_stand
-        may_stand = may_stand or not self._receiver.has_wandered()
-        if moving_ms < WALKING_MS and may_stand and not self._is_frozen:
-            return REPEATED if self._lead == WHEEL and moving_ms > 0 else SOUND
-        self._is_frozen = self._is_frozen or t - self._receiver.reading.t > FRESH_S
-        return FROZEN if self._is_frozen else REPEATED
+        cdef bint is_measured = speed_ms >= 0 or self._wheel.is_live(t)
+        cdef FixVerdict verdict = self._screen.judge(t, lat, lon, sigma_m, moving_ms, is_measured)
+        cdef bint is_held = lat == self._receiver.lat and lon == self._receiver.lon
+        # A place that is held while the wheels crawl on is no fault, but must not pull the train back.
+        return REPEATED if verdict == SOUND and is_held and self._lead == WHEEL and moving_ms > 0 else verdict
 
     cdef FixVerdict _judge(self, Continuity continuity, double sigma_m) noexcept:
         cdef bint has_wheel = self._wheel.is_live(self.fix_t) and self._referee.trusts_wheel(self.fix_t)
@@ -247,6 +230,8 @@ cdef class Fusion:
             if self._lead == WHEEL or referee.fixes_drift or self._is_better(reading, WHEEL):
                 self._follow_wheel(reading)
         elif grip.slips and not (grip.is_dead() or referee.wheel_reads_zero):
+            if self._lead == WHEEL and self._offered_t == self.fix_t and reading.t - self.fix_t <= FRESH_S:
+                self._use_receiver()
             has_fixes = self._lead == RECEIVER and reading.t - self.travel.last.t <= FRESH_S
             if self.travel.has_speed and self._calibration.is_usable() and not has_fixes:
                 self._bridge_slip(reading)
@@ -285,6 +270,7 @@ cdef class Fusion:
 
     cdef void _use_receiver(self) noexcept:
         cdef Reading reading = self._receiver.reading
+        self._offered_t = reading.t
         if not knows_speed(&self.travel, reading.t):
             if not isfinite(reading.speed_error_ms):
                 travel_blind(&self.travel, reading.t)
@@ -298,7 +284,7 @@ cdef class Fusion:
         if self._referee.blames_creep(reading.t) and self._wheel.is_live(reading.t):
             # Fixes that drift back look just like a wheel that creeps under power.
             missed_ms = self._referee.wheel_reading().speed_ms - reading.speed_ms
-            reading.speed_error_ms += max(missed_ms, 0.0)
+            reading.speed_error_ms += DOUBT_PER_GAP * max(missed_ms, 0.0)
             reading.accel_ms2 = max(reading.accel_ms2, self._wheel.grip.accel_ms2)
         cdef bint needs_checking = self._receiver.has_just_restarted() and self._is_sure_of_speed(reading.t)
         if not needs_checking or could_follow(&self.travel, reading):

@@ -48,18 +48,6 @@ cdef enum:
     # A train that rolls back and sets off again makes two.
     STEPS_BACK_TO_WANDER = 4
 
-# The receiver's own speed: how long a filter of it holds, and what it may differ by from what is foreseen.
-cdef const double DOPPLER_GAP_S = 6
-cdef const double DOPPLER_LEEWAY_MS = 1.5
-cdef const double DOPPLER_LEEWAY_MS2 = 2.5
-cdef const double DOPPLER_PATIENCE_S = 5
-# It comes in a sentence of its own, and when two of those are lost the last still beats the steps.
-cdef const double DOPPLER_MISSED_S = 2.5
-# With its way to us and its smoothing, it shows a gain in speed this late.
-cdef const double DOPPLER_LAG_S = 0.6
-# A poor sky spoils the speed as it does the position: by this much for each metre of error past the usual.
-cdef const double DOPPLER_BLUR_MS_PER_M = 0.1
-cdef const double MOST_DOPPLER_BLUR_MS = 2
 # A course means nothing until the speed stands clear of its noise.
 cdef const double OWN_COURSE_ABOVE_MS = 2
 cdef const double COURSE_ABOVE_MS = 1
@@ -95,16 +83,16 @@ cdef class Receiver:
     cdef Reading reading
 
     cdef Kalman _east, _north
-    cdef Speedometer _doppler
+    cdef Doppler _doppler
     cdef Pace _pace
     cdef double _restarted_t, _jumped_t, _uneven_t, _last_t, _paced_t
     cdef double _step_east_m, _step_north_m, _heading_east, _heading_north, _rest_lat, _rest_lon
-    cdef double _doppler_t, _doppler_doubt_s, _doppler_blur_ms
     cdef int _fixes, _jumps_in_a_row, _steps_back
     cdef bint _has_poor_sky
 
     def __cinit__(self):
-        self._paced_t = self._doppler_t = self._jumped_t = -INFINITY
+        self._paced_t = self._jumped_t = -INFINITY
+        self._doppler = Doppler()
         self.reading = Reading(-INFINITY, 0, INFINITY, 0)
         self.noise_variance = squared(FIRST_FIX_NOISE_M)
         self.course_deg = NAN
@@ -131,10 +119,9 @@ cdef class Receiver:
         self.reading.t, self.lat, self.lon = t, lat, lon
         if self._has_poor_sky:
             sigma_m = max(sigma_m, sqrt(self.noise_variance))
-        self._doppler_blur_ms = DOPPLER_BLUR_MS_PER_M * (sigma_m - USUAL_FIX_SIGMA_M)
-        self._doppler_blur_ms = clamp(self._doppler_blur_ms, 0, MOST_DOPPLER_BLUR_MS)
+        cdef double poor_by_m = sigma_m - USUAL_FIX_SIGMA_M
         # The speed of a fix that has jumped is no better than its place.
-        cdef bint has_doppler = continuity != AFTER_JUMP and self._add_doppler(t, speed_ms)
+        cdef bint has_doppler = continuity != AFTER_JUMP and self._doppler.add(t, speed_ms, poor_by_m)
         self._read_speed(min(elapsed_s, FIX_GAP_S), has_doppler, course_deg, sigma_m)
         return continuity
 
@@ -216,22 +203,6 @@ cdef class Receiver:
         kalman_forget(&self._east, DISTANCE, 0, sqrt(self.noise_variance))
         kalman_forget(&self._north, DISTANCE, 0, sqrt(self.noise_variance))
 
-    cdef bint _add_doppler(self, double t, double speed_ms) noexcept:
-        """Whether there is a reading to use. One that no train could have reached is passed over."""
-        cdef double elapsed_s = t - self._doppler_t
-        if not 0 <= speed_ms <= MAX_TRAIN_SPEED_MS:
-            return False
-        if elapsed_s > DOPPLER_GAP_S:
-            speedometer_start(&self._doppler, speed_ms)
-        elif fabs(speed_ms - self._doppler.kalman.state[SPEED]) > (
-            DOPPLER_LEEWAY_MS + DOPPLER_LEEWAY_MS2 * elapsed_s
-        ):
-            return False
-        else:
-            speedometer_add(&self._doppler, elapsed_s, speed_ms, self._doppler_blur_ms)
-        self._doppler_t = t
-        return True
-
     cdef void _read_speed(
         self, double elapsed_s, bint has_doppler, double own_course_deg, double own_sigma_m
     ) noexcept:
@@ -240,28 +211,22 @@ cdef class Receiver:
         cdef double sigma_ms = kalman_sigma(&self._east, SPEED)
         if self._fixes < FIXES_FOR_SPEED or self._restarted_t == self._jumped_t and self.has_just_jumped():
             sigma_ms = INFINITY
-        cdef double doppler_ms = self._doppler.kalman.state[SPEED]
-        self.course_deg = own_course_deg if has_doppler and doppler_ms > OWN_COURSE_ABOVE_MS else NAN
+        cdef Doppler doppler = self._doppler
+        self.course_deg = own_course_deg if has_doppler and doppler.speed_ms > OWN_COURSE_ABOVE_MS else NAN
         if speed_ms > COURSE_ABOVE_MS + COURSE_SIGMAS * sigma_ms:
             self.course_deg = atan2(east_ms, north_ms) / RADIANS_PER_DEGREE
-        if has_doppler and self._believes_doppler(elapsed_s, fabs(doppler_ms - speed_ms) - 3 * sigma_ms):
-            sigma_ms = sqrt(self._doppler.noise_variance + squared(self._doppler_blur_ms))
-            accel_ms2 = self._doppler.kalman.state[ACCEL]
-            doppler_ms += DOPPLER_LAG_S * max(accel_ms2, 0.0)
-            self._report(elapsed_s, doppler_ms, sigma_ms, accel_ms2, DOPPLER_START_SIGMAS)
-        elif not has_doppler and self.reading.t - self._doppler_t < DOPPLER_MISSED_S:
+        # Fixes that jump about are no witness against it.
+        cdef bint is_witness = self.reading.t - self._jumped_t > FIX_GAP_S
+        cdef double apart_ms = fabs(doppler.speed_ms - speed_ms) - 3 * sigma_ms if is_witness else 0
+        if has_doppler and doppler.is_borne_out(elapsed_s, apart_ms):
+            speed_ms, sigma_ms = doppler.speed_ms, doppler.sigma_ms
+            self._report(elapsed_s, speed_ms, sigma_ms, doppler.accel_ms2, DOPPLER_START_SIGMAS)
+        elif not has_doppler and doppler.is_only_missed(self.reading.t):
             self.reading.speed_error_ms = INFINITY
         elif sigma_ms < MOST_SPEED_SIGMA_MS and speed_ms <= MAX_TRAIN_SPEED_MS:
             self._report_steps(elapsed_s, speed_ms, sigma_ms, own_sigma_m)
         else:
             self.reading.speed_error_ms = INFINITY
-
-    cdef inline bint _believes_doppler(self, double elapsed_s, double apart_ms) noexcept:
-        # Fixes that jump about are no witness against it.
-        cdef bint disagrees = apart_ms > DOPPLER_LEEWAY_MS and self.reading.t - self._jumped_t > FIX_GAP_S
-        self._doppler_doubt_s += min(elapsed_s, 1.0) if disagrees else -elapsed_s
-        self._doppler_doubt_s = clamp(self._doppler_doubt_s, 0, 2 * DOPPLER_PATIENCE_S)
-        return self._doppler_doubt_s < DOPPLER_PATIENCE_S
 
     cdef void _report_steps(
         self, double elapsed_s, double speed_ms, double sigma_ms, double own_sigma_m

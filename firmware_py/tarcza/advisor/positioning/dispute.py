@@ -30,6 +30,8 @@ _SLEW_M = 200.0
 _SAME_OFFSET_SHARE = 0.25
 # A proven jump leaves the bound alone for this long, unless it is so small that covering it costs little.
 _IGNORED_S, _IGNORED_WITHOUT_WHEELS_S, _NEAR_M = 120.0, 5.0, 60.0
+# For this long after fixes have won a dispute, a jump back to where they led from wins at once.
+_PROBATION_S = 120.0
 # A position that has just been moved a long way, or rests on fixes far beside the track, loses its trust.
 _GOOD_MISS_M, _GOOD_FIT_M = 50.0, 15.0
 
@@ -74,7 +76,6 @@ class Dispute:
             self._close(fusion.chain)
 
     def start_afresh(self, on_probation: bool = False) -> None:
-        """Fixes that won a dispute are `on_probation`: a jump back to where they led from wins at once."""
         self._trust_s, self._yielded_m = 0.0, self._apart_m if on_probation else None
         self._close(-1)
 
@@ -112,7 +113,7 @@ class Dispute:
         patience_s = self._patience_s(self._was_backed and (apart_m > _NEAR_M or not has_wheels))
         if self._began_in_reach and self._is_explained(match, apart_m, bound_m):
             patience_s = min(patience_s, _EXPLAINED_S if has_wheels else 0.0)
-        if self._yielded_m is not None and _is_as_far(apart_m, self._yielded_m):
+        if self._yielded_m and self._trust_s < _PROBATION_S and _is_as_far(apart_m, self._yielded_m):
             patience_s = 0.0
         if lasted_s >= max(patience_s, _SHORTEST_S):
             return Ruling.YIELD

@@ -89,8 +89,9 @@ def narrowed(t: float, followers: list[Follower], fitting: list[Follower]) -> li
     best_m = min(follower.tracker.offset_m for follower in fitting)
     allowed_m = best_m + CLEARLY_NEARER_M * _caution(followers[0])
     for follower in fitting:
-        # A station's tracks may lie right over another line, so there the expected one stays if it can fit.
-        if follower.tracker.offset_m <= allowed_m or (follower.is_expected and follower.is_in_station):
+        # A station's tracks may lie nearer another line. Only fixes right on that rule the expected one out.
+        may_be_wide = best_m > _RIGHT_ON_M and follower.is_expected and follower.is_in_station
+        if follower.tracker.offset_m <= allowed_m or may_be_wide:
             follower.fitted_t = t
     kept = [follower for follower in followers if t - follower.fitted_t < _PROVEN_AFTER_S]
     if any(follower.tracker.is_witnessed and follower.tracker.sense > 0 for follower in fitting):
