@@ -3,6 +3,7 @@
 import bisect
 import functools
 import itertools
+import math
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from tarcza.advisor.positioning.joining import (
 from tarcza.domain.line import Line
 from tarcza.domain.railway import Direction, Track
 from tarcza.domain.route import Leg, Route
+from tarcza.domain.stretches import merged
 from tarcza.pack.envelope import DamagedData
 from tarcza.pack.format import Pack
 
@@ -164,7 +166,8 @@ class Path:
         ]
 
     def is_in_station(self, along_m: float) -> bool:
-        return any(start_m <= along_m <= end_m for start_m, end_m in self._stations_m)
+        index = bisect.bisect_right(self._stations_m, (along_m, math.inf))
+        return index > 0 and along_m <= self._stations_m[index - 1][1]
 
     @functools.cached_property
     def _stations_m(self) -> list[tuple[float, float]]:
@@ -176,7 +179,7 @@ class Path:
             for span in self.spans
             for post in span.line.posts
         )
-        return [stretch for stretch in found if stretch]
+        return merged(stretch for stretch in found if stretch)
 
 
 @dataclass(frozen=True, slots=True)

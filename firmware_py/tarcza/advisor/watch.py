@@ -44,6 +44,8 @@ class PathWatch:
         self.train = train
         self.book = book
         self.profile = LineProfile(path, track, train.speed_kind, journey)
+        self._view_of = {id(view.span): view for view in self.profile.views}
+        self._has_journey = journey is not None
         self.rules = PathRules(book, path, train, track, self.profile.views)
         slopes = [(slope.start_m, slope.permille) for slope in self.profile.slopes]
         self.core = Supervisor(BrakeModel(train, PRESETS[train.margins]), slopes)
@@ -106,7 +108,8 @@ class PathWatch:
     def track_at(self, along_m: float) -> Track | None:
         """The driver's track, else the card's, else the route's."""
         span = self.path.span_at(along_m)
-        return next(view for view in self.profile.views if view.span is span).track_at(span.km_at(along_m))
+        view = self._view_of[id(span)]
+        return view.track_at(span.km_at(along_m)) if self._has_journey else view.track
 
     def quiet_approaches(self, from_m: float, to_m: float) -> list[list[tuple[float, float]]]:
         """For each target that may be indicated on this stretch: (front, speed) by falling speed, where the
