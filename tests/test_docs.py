@@ -60,3 +60,8 @@ def test_every_link_leads_somewhere(path):
         target = path.parent / file if file else path
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_links_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [path.name for path in PAGES[1:] if f"({path.relative_to(ROOT)}" not in readme] == []
