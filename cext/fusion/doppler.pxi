@@ -9,9 +9,6 @@ cdef const double DOPPLER_PATIENCE_S = 5
 cdef const double DOPPLER_MISSED_S = 2.5
 # With its way to us and its smoothing, it shows a gain in speed this late.
 cdef const double DOPPLER_LAG_S = 0.6
-# A poor sky spoils the speed as it does the position: by this much for each metre of error past the usual.
-cdef const double DOPPLER_BLUR_MS_PER_M = 0.1
-cdef const double MOST_DOPPLER_BLUR_MS = 2
 
 
 @cython.final
@@ -26,10 +23,9 @@ cdef class Doppler:
     def __cinit__(self):
         self._t = -INFINITY
 
-    cdef bint add(self, double t, double speed_ms, double poor_by_m) noexcept:
+    cdef bint add(self, double t, double speed_ms, double blur_ms) noexcept:
         """Whether it gave a reading. One that no train could have reached is passed over."""
         cdef double elapsed_s = t - self._t, leap_ms = fabs(speed_ms - self._meter.kalman.state[SPEED])
-        cdef double blur_ms = clamp(DOPPLER_BLUR_MS_PER_M * poor_by_m, 0, MOST_DOPPLER_BLUR_MS)
         if not 0 <= speed_ms <= MAX_TRAIN_SPEED_MS:
             return False
         if elapsed_s > DOPPLER_GAP_S:

@@ -21,6 +21,11 @@ cdef const double NOISY_M = 6
 # The error that a receiver owns to under an open sky, and under a poor one. Between them nothing changes.
 cdef const double USUAL_FIX_SIGMA_M = 3
 cdef const double POOR_SKY_SIGMA_M = 6
+# A poor sky spoils the speed as it does the position: by this much for each metre of error past the usual.
+cdef const double BLUR_MS_PER_M = 0.1
+cdef const double MOST_BLUR_MS = 2
+# The steps outgrow it once they have been followed for this long.
+cdef const double BLUR_SETTLES_S = 10
 # Even steps for this long show that interference has ended.
 cdef const double CALM_AFTER_S = 3
 # Fixes this much better than foreseen are already smoothed, so their noise is unlearnt fast.
@@ -85,7 +90,7 @@ cdef class Receiver:
     cdef Kalman _east, _north
     cdef Doppler _doppler
     cdef Pace _pace
-    cdef double _restarted_t, _jumped_t, _uneven_t, _last_t, _paced_t
+    cdef double _restarted_t, _jumped_t, _uneven_t, _last_t, _paced_t, _blur_ms
     cdef double _step_east_m, _step_north_m, _heading_east, _heading_north, _rest_lat, _rest_lon
     cdef int _fixes, _jumps_in_a_row, _steps_back
     cdef bint _has_poor_sky
@@ -119,9 +124,9 @@ cdef class Receiver:
         self.reading.t, self.lat, self.lon = t, lat, lon
         if self._has_poor_sky:
             sigma_m = max(sigma_m, sqrt(self.noise_variance))
-        cdef double poor_by_m = sigma_m - USUAL_FIX_SIGMA_M
+        self._blur_ms = clamp(BLUR_MS_PER_M * (sigma_m - USUAL_FIX_SIGMA_M), 0, MOST_BLUR_MS)
         # The speed of a fix that has jumped is no better than its place.
-        cdef bint has_doppler = continuity != AFTER_JUMP and self._doppler.add(t, speed_ms, poor_by_m)
+        cdef bint has_doppler = continuity != AFTER_JUMP and self._doppler.add(t, speed_ms, self._blur_ms)
         self._read_speed(min(elapsed_s, FIX_GAP_S), has_doppler, course_deg, sigma_m)
         return continuity
 
@@ -252,6 +257,8 @@ cdef class Receiver:
             sigma_ms = max(self._pace.sigma_ms, pace_hides_ms(&self._pace) / 2)
         else:
             memory_s = 0
+        if self.reading.t - self._restarted_t < BLUR_SETTLES_S:
+            sigma_ms += self._blur_ms
         self._heading_east = follow(self._heading_east, east_ms, elapsed_s, memory_s)
         self._heading_north = follow(self._heading_north, north_ms, elapsed_s, memory_s)
         cdef bint has_moved = away_m > WANDER_M + 3 * sqrt(self.noise_variance)

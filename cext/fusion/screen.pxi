@@ -11,6 +11,8 @@ cpdef enum FixVerdict:
 # A fix is good to three sigmas. One worse than this could fall outside the corridor of its own line.
 cdef const double FIX_SIGMAS = 3
 cdef const double COARSEST_FIX_M = 70
+# A receiver that holds its place at a stand lets it go within a coach's length.
+cdef const double LETS_GO_WITHIN_M = 25
 
 
 @cython.final
@@ -31,11 +33,12 @@ cdef class Screen:
         if not (fabs(lat) <= MOST_LATITUDE and fabs(lon) <= 180) or FIX_SIGMAS * sigma_m > COARSEST_FIX_M:
             return COARSE
         if lat != receiver.lat or lon != receiver.lon:
-            if self._is_frozen and not is_measured:
-                self._holds_at_a_stand |= distance_m(lat, lon, receiver.lat, receiver.lon) < WANDER_M
+            if self._is_frozen:
+                self._holds_at_a_stand |= distance_m(lat, lon, receiver.lat, receiver.lon) < LETS_GO_WITHIN_M
             self._is_frozen = False
             return SOUND
         # Some receivers hold their place at a stand. With any other, only a speed can show a stand.
+        self._holds_at_a_stand |= is_measured and moving_ms == 0
         cdef bint may_stand = is_measured or self._holds_at_a_stand or not receiver.has_wandered()
         if moving_ms < WALKING_MS and may_stand and not self._is_frozen:
             return SOUND

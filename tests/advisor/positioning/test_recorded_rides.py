@@ -6,7 +6,7 @@ import statistics
 import pytest
 
 from tarcza.pack.format import read_pack
-from tarcza_hil.rides.budapest import Budapest
+from tarcza_hil.rides.budapest import RUNS, Budapest
 from tests.support import recorded_rides as rides
 
 
@@ -47,10 +47,10 @@ def test_brussels_airport_is_never_confidently_wrong_and_recovers(shared_data, w
         assert max(rides.recovery_times_s(fixes)) <= 5, name
 
 
-def test_two_receivers_in_one_train_agree_and_a_poor_one_with_no_speed_needs_no_warning(shared_data):
+def test_two_receivers_in_one_train_agree_and_none_needs_a_warning_with_no_speed(shared_data):
     budapest = Budapest(shared_data)
     for has_speed in (True, False):
         pairs = budapest.agreement(has_speed)
         assert len(pairs) > 5000
         assert statistics.fmean(apart_m <= bounds_m for apart_m, bounds_m in pairs) > 0.99
-    assert budapest.warnings("summer-phone.gpx", has_speed=False) == 0
+    assert [budapest.warnings(run, has_speed=False) for run in RUNS] == [0, 0, 0, 0]
