@@ -68,5 +68,4 @@ class SensorDecoder:
 
 
 def _samples(events: list[Event]) -> list[Sample]:
-    found = (event.fix if isinstance(event, Epoch) else event for event in events)
-    return [sample for sample in found if sample is not None]
+    return [sample for event in events if (sample := event.fix if isinstance(event, Epoch) else event)]

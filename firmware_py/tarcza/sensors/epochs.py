@@ -1,6 +1,7 @@
 """Merges the sentences that a receiver sends for one instant into one fix."""
 
 import math
+import operator
 from collections import deque
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -19,6 +20,8 @@ _EPOCHS_REMEMBERED = 4
 _GPS, _COMBINED = "GP", "GN"
 _POSITION_KINDS = ("GGA", "GNS", "RMC", "GLL")
 _PRECEDENCE = (*_POSITION_KINDS, "VTG", "GST", "GSA")
+_QUALITY_OF = operator.attrgetter("quality")
+_AGREEING = frozenset({None, Quality.SATELLITE})
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +44,7 @@ class _Burst:
     def counted(self) -> dict[str, Report]:
         """One constellation's "no fix" says nothing against a fix that was made from others."""
         reports = self.reports
-        if all(report.quality is not Quality.NONE for report in reports.values()):
+        if Quality.NONE not in map(_QUALITY_OF, reports.values()):
             return reports
         fixed = [(self.talkers[kind], each) for kind, each in reports.items() if each.position is not None]
 
@@ -58,13 +61,13 @@ class _Burst:
 
     def merged(self) -> Report:
         """Each value from the first kind of sentence that has it."""
-        merged, reports = Report(), self.counted()
+        values, reports = {}, self.counted()
         for kind in reversed(_PRECEDENCE):
-            if (report := reports.get(kind)) is not None:
-                vars(merged).update(
-                    {name: value for name, value in vars(report).items() if value is not None}
-                )
-        return merged
+            if kind in reports:
+                for name, value in vars(reports[kind]).items():
+                    if value is not None:
+                        values[name] = value
+        return Report(**values)
 
 
 def seconds_apart(time_s: float, earlier_s: float) -> float:
@@ -151,6 +154,8 @@ class EpochMerger:
     def _note_estimates(self, burst: _Burst) -> None:
         """A kind of sentence that owned up to an estimate still counts in the next epochs if lost or late."""
         reports = burst.reports
+        if not self._invented and Quality.INVENTED not in map(_QUALITY_OF, reports.values()):
+            return
         carried = {kind: left - 1 for kind, left in self._invented.items() if left and kind not in reports}
         owned_up = (kind for kind, report in reports.items() if report.quality is Quality.INVENTED)
         self._invented = carried | dict.fromkeys(owned_up, _INVENTED_CARRIES_EPOCHS)
@@ -175,7 +180,7 @@ class EpochMerger:
         return [Epoch(burst.time_s, self._fix(burst) if self._is_satellite_fix(burst) else None)]
 
     def _is_satellite_fix(self, burst: _Burst) -> bool:
-        all_agree = all(report.quality in (None, Quality.SATELLITE) for report in burst.counted().values())
+        all_agree = _AGREEING.issuperset(map(_QUALITY_OF, burst.counted().values()))
         return all_agree and self._invented.keys() <= burst.reports.keys()
 
     def _fix(self, burst: _Burst) -> Fix:

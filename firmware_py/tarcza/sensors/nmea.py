@@ -1,7 +1,7 @@
-"""What one GNSS sentence says, read through pynmea2 and checked field by field.
+"""What one GNSS sentence says, checked field by field.
 
 pynmea2's attributes give the raw text of a field that cannot be converted, and 0.0 for an absent latitude.
-So it splits and names the fields, and their conversion is checked here.
+So it only names the fields, and their conversion is checked here.
 """
 
 import enum
@@ -11,7 +11,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
-from itertools import chain, repeat
 
 import pynmea2
 from pynmea2 import nmea_utils
@@ -23,7 +22,10 @@ Fields = dict[str, str]
 MS_PER_KNOT = 1852 / 3600
 MAX_SPEED_MS = 300.0
 
-_DEGREES_AND_MINUTES = re.compile(r"\d{1,3}[0-5]\d\.\d+")
+_FIELD_NAMES = {
+    kind: tuple(known.name_to_idx) for kind, known in pynmea2.TalkerSentence.sentence_types.items()
+}
+_DEGREES_AND_MINUTES = re.compile(r"(\d{1,3})([0-5]\d\.\d+)")
 _TIME_OF_DAY = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 _NORTH, _EAST = {"N": 1, "S": -1}, {"E": 1, "W": -1}
 MAX_HDOP, MAX_SIGMA_M, MAX_SATELLITES = 100.0, 1e5, 200
@@ -64,10 +66,11 @@ class Report:
 
 def read_fields(body: str, fewest: int) -> Fields:
     """A standard sentence's fields by pynmea2's names, empty where absent. Raises ValueError."""
-    sentence = pynmea2.parse(body)
-    if not isinstance(sentence, pynmea2.TalkerSentence) or len(sentence.data) < fewest:
+    address, *values = body.split(",")
+    names = _FIELD_NAMES.get(address[2:])
+    if names is None or address[0] == "P" or len(values) < fewest:
         raise ValueError(body)
-    return dict(zip(sentence.name_to_idx, chain(sentence.data, repeat("")), strict=False))
+    return dict(zip(names, values + [""] * (len(names) - len(values)), strict=False))
 
 
 def read_report(kind: str, body: str) -> Report:
@@ -162,12 +165,17 @@ def _with_geometry(report: Report, satellites: str, hdop: str) -> Report:
 def _position(lat_text: str, north: str, lon_text: str, east: str) -> tuple[float, float] | None:
     if not lat_text and not lon_text:
         return None
-    if not (_DEGREES_AND_MINUTES.fullmatch(lat_text) and _DEGREES_AND_MINUTES.fullmatch(lon_text)):
-        raise ValueError("not degrees and minutes")
-    lat, lon = nmea_utils.dm_to_sd(lat_text), nmea_utils.dm_to_sd(lon_text)
+    lat, lon = _degrees(lat_text), _degrees(lon_text)
     if lat > 90 or lon > 180 or north not in _NORTH or east not in _EAST:
         raise ValueError("not a place on Earth")
     return (_NORTH[north] * lat, _EAST[east] * lon) if lat or lon else None
+
+
+def _degrees(text: str) -> float:
+    found = _DEGREES_AND_MINUTES.fullmatch(text)
+    if found is None:
+        raise ValueError("not degrees and minutes")
+    return float(found[1]) + float(found[2]) / 60
 
 
 @functools.lru_cache(2)

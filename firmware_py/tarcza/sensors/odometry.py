@@ -13,9 +13,9 @@ _COUNT_WRAP = 2**32
 def read_podo(body: str, t: float) -> WheelPulses:
     """Raises ValueError for a malformed sentence."""
     found = _PODO.fullmatch(body)
-    if found is None or int(found[2]) >= _COUNT_WRAP:
+    if found is None or (count := int(found[2])) >= _COUNT_WRAP:
         raise ValueError(body)
-    return WheelPulses(t, int(found[1]), int(found[2]), _FORWARD.get(found[3]))
+    return WheelPulses(t, int(found[1]), count, _FORWARD.get(found[3]))
 
 
 def read_vbw(body: str, t: float) -> WheelSpeed | None:
