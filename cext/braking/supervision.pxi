@@ -250,6 +250,8 @@ cdef class Supervisor:
         cdef double target_ms = NAN if self.target_limit == NO_TARGET else self.target_ms
         cdef bint is_slight = self.status == OVERSPEED and self.target_status < OVERSPEED, is_for_target
         cdef bint is_sure = is_confirmed(&self.shown, t, is_slight)
+        # A train that has been gaining speed for a while needs no second sample to show it.
+        is_sure |= self.believed.past_accel_ms2 > CLEAR_MS2
         if is_slight and before < OVERSPEED:
             if not is_sure or self.limits.possible.lowest_value(soon_m - bound_m, soon_m) > self.ceiling_ms:
                 self.status = self.target_status
