@@ -210,7 +210,8 @@ class _Planner:
     def _trip(self, course: Course, start_m: float, end_m: float, stops_m: list[float]) -> Trip:
         draw = self._draw
         stops_m = _spaced([at_m for at_m in stops_m if at_m > start_m + _SHORTEST_TRIP_M / 3], end_m)
-        turns_m = [piece.alongs_m[0] for piece in course.pieces[1:] if piece.alongs_m[0] > start_m - _SPARE_M]
+        left_m = (piece.alongs_m[-1] for piece in course.pieces[:-1])
+        turns_m = [at_m for at_m in left_m if at_m > start_m - _SPARE_M]
         if draw.random() < _NO_ROUTE_SHARE:
             return Trip(start_m, end_m, stops_m, "no route", None, turns_m)
         self._routes += 1
