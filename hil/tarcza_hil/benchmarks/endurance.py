@@ -56,6 +56,8 @@ def _run_for(pack_file: Path, hours: int) -> list[float]:
     for hour in range(hours):
         course = courses[hour % 2]
         journey.train = TrainModel(TRAIN, course, course.length_m - journey.train.front_m)
+        journey.sensors.cab = "B" if hour % 2 else "A"
+        recorder.command(journey.t, "cab", {"cab": journey.sensors.cab})
         recorder.command(journey.t, "route", {"id": course.route.id})
         works = Restriction(f"B{hour}", "1", 33 + hour / 10, 33.3 + hour / 10, 50)
         recorder.apply_bulletin(journey.t, Bulletin(hour + 1, journey.utc, (works,)))
