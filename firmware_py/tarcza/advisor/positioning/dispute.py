@@ -50,7 +50,7 @@ class Dispute:
         self._agreed_at_m = 0.0
         self._agreed_chain = self._chain = -1
         self._began_t = 0.0
-        self._began_in_reach = self._was_backed = self._left_the_wheels = self._was_unseen = False
+        self._began_in_reach = self._was_backed = self._left_the_wheels = False
         # How far off the last steady run of fixes lay, if it was out of reach.
         self._refused_apart_m: float | None = None
         # How far off the fixes in dispute lie, and how far the last that won moved the position.
@@ -88,16 +88,8 @@ class Dispute:
     def rule(self, match: int, apart_m: float, bound_m: float, guesses_direction: bool = False) -> Ruling:
         """On a sound fix that lies `apart_m` from the position."""
         fusion = self._fusion
-        # A train that has gone the other way is as far off as one that has taken another line.
-        match = Match.ASTRAY if guesses_direction else match
         if fusion.chain != self._chain and not self._resumes(apart_m):
-            has_drifted = fusion.chain_cause == Continuity.AFTER_DRIFT
-            self._was_unseen = not has_drifted and (
-                guesses_direction or fusion.fix_t - self._agreed_t > _UNSEEN_AFTER_S
-            )
-            self._began_t, self._refused_apart_m, self._was_backed = fusion.fix_t, None, False
-            # Running on must not come to explain fixes that began where the train could not have been.
-            self._began_in_reach = self._is_explained(Match.ASTRAY, apart_m, bound_m + _SLEW_M)
+            self._begin(apart_m, bound_m, guesses_direction)
         self._apart_m = apart_m
         self._chain, lasted_s = fusion.chain, fusion.fix_t - self._began_t
         if lasted_s >= _SHORTEST_S and not self._began_in_reach:
@@ -111,7 +103,9 @@ class Dispute:
         # Fixes that good wheels have contradicted are no truer for a slide that comes later.
         self._was_backed |= has_wheels and apart_m > _NEAR_M
         patience_s = self._patience_s(self._was_backed and (apart_m > _NEAR_M or not has_wheels))
-        if self._began_in_reach and self._is_explained(match, apart_m, bound_m):
+        # A train that has gone the other way is as far off as one that has taken another line.
+        is_elsewhere = match == Match.ASTRAY or guesses_direction
+        if self._began_in_reach and self._is_explained(is_elsewhere, apart_m, bound_m):
             patience_s = min(patience_s, _EXPLAINED_S if has_wheels else 0.0)
         if self._yielded_m and self._trust_s < _PROBATION_S and _is_as_far(apart_m, self._yielded_m):
             patience_s = 0.0
@@ -122,6 +116,14 @@ class Dispute:
         if may_be_true or fusion.chain_cause != Continuity.AFTER_JUMP:
             ignored_s = 0.0
         return Ruling.COVER if lasted_s > ignored_s else Ruling.IGNORE
+
+    def _begin(self, apart_m: float, bound_m: float, guesses_direction: bool) -> None:
+        fusion = self._fusion
+        self._began_t, self._refused_apart_m, self._was_backed = fusion.fix_t, None, False
+        was_unseen = guesses_direction or fusion.fix_t - self._agreed_t > _UNSEEN_AFTER_S
+        # Running on must not come to explain fixes that began where the train could not have been.
+        is_in_reach = self._is_explained(True, apart_m, bound_m + _SLEW_M)
+        self._began_in_reach = was_unseen and is_in_reach and fusion.chain_cause != Continuity.AFTER_DRIFT
 
     def _close(self, agreed_chain: int) -> None:
         self._agreed_chain, self._chain, self._refused_apart_m = agreed_chain, -1, None
@@ -137,13 +139,10 @@ class Dispute:
         times, most_s = (_BACKED_TIMES, _LONGEST_S) if is_backed else (_UNBACKED_TIMES, _LONG_S)
         return min(times * self._trust_s, most_s)
 
-    def _is_explained(self, match: int, apart_m: float, bound_m: float) -> bool:
-        if not self._was_unseen:
-            return False
+    def _is_explained(self, is_elsewhere: bool, apart_m: float, bound_m: float) -> bool:
+        """Whether the train can have got that far off since a fix last agreed."""
         unseen_m = abs(self._fusion.travelled_m - self._agreed_at_m)
-        return apart_m <= bound_m + unseen_m * (
-            _OTHER_LINE_SHARE if match == Match.ASTRAY else _WHEEL_FAULT_SHARE
-        )
+        return apart_m <= bound_m + unseen_m * (_OTHER_LINE_SHARE if is_elsewhere else _WHEEL_FAULT_SHARE)
 
 
 def _is_as_far(one_m: float, other_m: float) -> bool:
