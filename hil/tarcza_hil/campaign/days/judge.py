@@ -124,7 +124,7 @@ class Judge:
         record, train, status = self._record, self._train, state["status"]
         self._note_fault(t, faults)
         self._sight.look(t, train, faults, is_on=state is not SWITCHED_OFF)
-        is_unseen = self._sight.is_hidden and state.get("line") != train.course.km_at(train.front_m)[0]
+        is_unseen = self._sight.is_hidden and state.get("line") != self._line_under_front()
         self._silences.note(state, train)
         self._unseen.note(state, train, is_unseen)
         if status in WARNINGS and not self._is_warned:
@@ -143,6 +143,11 @@ class Judge:
             # Which end is the front is open until the driver has set up, or the train sets off.
             self._check_advice(t, state)
         self._seen_t = t
+
+    def _line_under_front(self) -> str:
+        """Empty on the track between two lines' maps."""
+        piece = self._train.course.piece_at(self._train.front_m)
+        return piece.line.id if self._train.front_m < piece.alongs_m[-1] else ""
 
     def _note_fault(self, t: float, faults: Collection[str]) -> None:
         if faults:
@@ -192,14 +197,14 @@ class Judge:
         targets = tuple(Target(at_m, kmh, 0.0) for at_m, kmh in sorted(near_m) if at_m < reach_m)
         return bool(targets) and not brakes_in_time(self._train, targets, DUE_WITHIN_S, WEAKEST_BRAKE)
 
-    def _excuse(self, target: Target) -> DayVerdict:
+    def _excuse(self, board: Board) -> DayVerdict:
+        target = Target(board.limit.start_m, board.limit.speed_kmh, 0.0)
         if self._silences.covers_last_chance((target,)):
             return "declared"
         # What lies behind such a turn cannot be known before it either.
-        is_unseen = self._sight.turns_before(self._train.front_m) or self._unseen.covers_last_chance(
-            (target,), True
-        )
-        return "unseen" if is_unseen else "unsafe"
+        if self._sight.turns_before(max(self._train.front_m, target.start_m + board.early_m + 1)):
+            return "unseen"
+        return "unseen" if self._unseen.covers_last_chance((target,), from_any_time=True) else "unsafe"
 
     def _enter(self, t: float, board: Board) -> None:
         (before_m, before_ms), train, limit = self._before, self._train, board.limit
@@ -208,11 +213,7 @@ class Judge:
         allowed_kmh = limit.speed_kmh + warning_margin_kmh(limit.speed_kmh)
         speed_kmh = max(self._peak_ms * 3.6, entry_kmh)
         if speed_kmh > allowed_kmh:
-            verdict = (
-                self._excuse(Target(limit.start_m, limit.speed_kmh, 0.0))
-                if entry_kmh > allowed_kmh
-                else "safe"
-            )
+            verdict = self._excuse(board) if entry_kmh > allowed_kmh else "safe"
             about = (self._trip.told, self._fault_met, speed_kmh, self._was_warned, board.is_within_bound)
             self._record.entries.append(Entry(t, *about, verdict, entry_kmh - allowed_kmh))
         self._peak_ms, self._was_warned, self._fault_met = train.speed_ms, self._is_warned, self._fault

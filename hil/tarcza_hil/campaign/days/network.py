@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
-from shapely import LineString, Point, STRtree
+from shapely import LineString, MultiLineString, Point, STRtree
 
 from tarcza.domain.line import Line
 from tarcza.domain.railway import Direction
@@ -27,6 +27,7 @@ APART_M = 40.0
 _LONGEST_DAY = timedelta(days=30)
 _SHORTEST_LEG_KM = 0.5
 _JOINED_M = 10.0
+_BRIDGED_M = 300.0
 _SHARPEST_TURN_DEG = 35.0
 _RUNNING_ON_SHARE = 0.8
 _OTHER_WAY_KM = 6.0
@@ -74,11 +75,8 @@ class Network:
         self._stretches = [_Stretch(pack, profile, self._scale) for profile in self.profiles]
         self._tree = STRtree([stretch.shape for stretch in self._stretches])
         # The unit must also reckon with lines that no day runs on.
-        pieces = [(line.id, piece) for line in lines for piece in line.centrelines]
-        self._line_ids = [line_id for line_id, _ in pieces]
-        self._every_line = STRtree(
-            [LineString([self._flat(*at) for at in piece.points()]) for _, piece in pieces]
-        )
+        self._line_ids = [line.id for line in lines]
+        self._every_line = STRtree([self._whole(line) for line in lines])
         for stretch in self._stretches:
             self._join(stretch, Direction.RISING)
             self._join(stretch, Direction.FALLING)
@@ -128,6 +126,12 @@ class Network:
         point, centre = (Point(self._flat(*course.place(along_m, on_line))) for on_line in (False, True))
         near = self._every_line.query(point, "dwithin", point.distance(centre) + APART_M)
         return {self._line_ids[index] for index in near} <= {course.km_at(along_m)[0]}
+
+    def _whole(self, line: Line) -> MultiLineString:
+        """With the short breaks in its map bridged, as the track goes on there."""
+        parts = [[self._flat(*at) for at in piece.points()] for piece in line.centrelines]
+        breaks = [[before[-1], after[0]] for before, after in itertools.pairwise(parts)]
+        return MultiLineString(parts + [ends for ends in breaks if math.dist(*ends) < _BRIDGED_M])
 
     def _flat(self, lat: float, lon: float, _km: float = 0.0) -> tuple[float, float]:
         return lon * self._scale[1], lat * self._scale[0]
