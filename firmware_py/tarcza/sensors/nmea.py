@@ -66,6 +66,9 @@ class Report:
 
 def read_fields(body: str, fewest: int) -> Fields:
     """A standard sentence's fields by pynmea2's names, empty where absent. Raises ValueError."""
+    if body.startswith("$") or "*" in body:
+        # A whole sentence, whose checksum is yet to be checked.
+        body = pynmea2.parse(body).render(checksum=False, dollar=False)
     address, *values = body.split(",")
     names = _FIELD_NAMES.get(address[2:])
     if names is None or address[0] == "P" or len(values) < fewest:
