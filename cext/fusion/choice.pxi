@@ -103,7 +103,7 @@ cdef class Fusion:
         self.has_wheels = self._wheel.is_live(t)
         self.doubts_wheels = not self._referee.trusts_wheel(t)
         self.wheels_read_zero = self._referee.wheel_reads_zero
-        self.sensors_differ = self.wheels_read_zero or self._referee.doubt_m > IN_STEP_M
+        self.sensors_differ = self._referee.doubt_m > 2 * IN_STEP_M
 
     cpdef void add_pulses(self, double t, double uptime_ms, double count, int direction) noexcept:
         """`direction` is +1 toward cab A, -1 toward cab B and 0 if unknown."""

@@ -52,7 +52,7 @@ cdef class Wheel:
     cdef Kalman _pulses
     cdef SensorClock _clock
     cdef double _count, _uptime_s, _last_pulse_t, _interval_s
-    cdef bint _tells_direction  # some speed sensors never read negative
+    cdef bint _tells_direction  # it has shown both: some sensors never read backward
 
     def __cinit__(self):
         self.t = -INFINITY
@@ -100,7 +100,6 @@ cdef class Wheel:
         cdef bint has_stood = rate == before == 0 and elapsed_s <= WHEEL_GAP_S
         self.gap_error_m = 0 if has_stood else GAP_ERROR_MS2 * squared(unseen_s)
         if rate > 0:
-            self._tells_direction |= signed_speed < 0
             self._turn_toward(1 if signed_speed > 0 else -1)
         self._read(t, &meter.kalman, plausible, MOST_SENSOR_NOISE_MS)
         # More scatter than a sensor has is a slide too mild to catch, and it lies all on one side.
@@ -129,7 +128,7 @@ cdef class Wheel:
         self.turned += step
         self.gap_error_m = 0
         if step > 0:
-            self._tells_direction, self._last_pulse_t = direction != 0, t
+            self._last_pulse_t = t
             self._turn_toward(direction)
         self._filter_pulses(elapsed_s, step, unit, was_silent)
         cdef double slowest_pulse_s = unit * self.scale / SLOWEST_MS
@@ -144,6 +143,7 @@ cdef class Wheel:
         return True
 
     cdef inline void _turn_toward(self, int direction) noexcept:
+        self._tells_direction |= direction * self.direction < 0
         self.reversals += direction != self.direction
         self.direction = direction
 

@@ -1,5 +1,7 @@
 """Rollback, reversal, change of cab, and the km that the driver enters."""
 
+from dataclasses import replace
+
 import pytest
 
 from tarcza.advisor.positioning.locator import Locator
@@ -209,6 +211,19 @@ def test_with_no_pack_a_km_is_refused():
     with pytest.raises(Refused) as refusal:
         Locator(Vehicle()).enter_km(0, "1", 1, Direction.RISING)
     assert refusal.value.code == "no_pack"
+
+
+def test_an_odometer_that_always_says_forward_does_not_hide_a_reversal():
+    class StuckFlag(Ride):
+        def _wheel_sample(self):
+            return replace(super()._wheel_sample(), forward=True)
+
+    ride = StuckFlag(along_m=5000, speed_ms=20)
+    ride.run(60)
+    ride.reach(0)
+    ride.run(10)
+    ride.reach(-20)
+    assert (ride.now.ways, ride.now.quality, ride.now.is_honest) == (FALLING, "gnss", True)
 
 
 def test_a_train_that_is_driven_back_is_turned_round_before_it_has_gone_far():

@@ -50,7 +50,7 @@ class Dispute:
         self._agreed_at_m = 0.0
         self._agreed_chain = self._chain = -1
         self._began_t = 0.0
-        self._began_in_reach = self._was_backed = self._left_the_wheels = False
+        self._began_in_reach = self._was_backed = self._left_the_wheels = self._may_have_drifted = False
         # How far off the last steady run of fixes lay, if it was out of reach.
         self._refused_apart_m: float | None = None
         # How far off the fixes in dispute lie, and how far the last that won moved the position.
@@ -69,8 +69,8 @@ class Dispute:
             self._trust_s += elapsed_s if fusion.speed_ms > 0 else elapsed_s * _STANDING_SHARE
         else:
             self._trust_s = 0.0
-        # A place that has followed the fixes away from the wheels is not one that the wheels back.
-        self._left_the_wheels = fusion.sensors_differ
+        # A place that has followed the fixes while the wheels stood is not one that the wheels back.
+        self._left_the_wheels, self._may_have_drifted = fusion.wheels_read_zero, fusion.sensors_differ
         self._agreed_t, self._agreed_at_m = fusion.fix_t, fusion.travelled_m
         if self._chain >= 0 or self._agreed_chain != fusion.chain:
             self._close(fusion.chain)
@@ -108,11 +108,12 @@ class Dispute:
         if self._began_in_reach and self._is_explained(is_elsewhere, apart_m, bound_m):
             patience_s = min(patience_s, _EXPLAINED_S if has_wheels else 0.0)
         if self._yielded_m and self._trust_s < _PROBATION_S and _is_as_far(apart_m, self._yielded_m):
-            patience_s = 0.0
+            # That undoes the last dispute, and leaves nothing to jump back to.
+            patience_s = self._apart_m = 0.0
         if lasted_s >= max(patience_s, _SHORTEST_S):
             return Ruling.YIELD
         ignored_s = min(patience_s / 2, _IGNORED_S if has_wheels else _IGNORED_WITHOUT_WHEELS_S)
-        may_be_true = guesses_direction or self._began_in_reach or apart_m < _NEAR_M
+        may_be_true = guesses_direction or self._may_have_drifted or self._began_in_reach or apart_m < _NEAR_M
         if may_be_true or fusion.chain_cause != Continuity.AFTER_JUMP:
             ignored_s = 0.0
         return Ruling.COVER if lasted_s > ignored_s else Ruling.IGNORE

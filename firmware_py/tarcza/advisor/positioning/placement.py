@@ -188,6 +188,8 @@ class Placement:
     def forget(self) -> None:
         """The place has proved wrong. Only a trail that the fixes had confirmed is kept."""
         if self.leader and not self.leader.tracker.is_witnessed:
+            if self._is_facing_known and self.leader.tracker.guesses_direction:
+                self.front.lose_cab()
             self._is_facing_known = False
         self._remember()
         if self.followers is not None:
