@@ -175,8 +175,9 @@ cdef class Referee:
             self.calibrate_from(calibration.scale, UNKNOWN_SCALE_SIGMA, self._lag_sigma_s)
 
     cdef bint _drift_has_ended(self, double t) noexcept:
-        # The tolerances wear the excess down, so only growth shows that the drift goes on.
-        if fabs(self._calibration.excess_m) > fabs(self._calm_excess_m) + IN_STEP_M:
+        # The tolerances wear the excess down, so only growth, or motion at a stand, shows that it goes on.
+        cdef bint has_grown = fabs(self._calibration.excess_m) > fabs(self._calm_excess_m) + IN_STEP_M
+        if has_grown or self._wheel.rate == 0 and self._receiver.reading.speed_ms > WALKING_MS:
             self._calm_t, self._calm_excess_m = t, self._calibration.excess_m
         if t - self._drift_began_t > LONGEST_DRIFT_S:
             self.calibrate_from(self._calibration.scale, UNKNOWN_SCALE_SIGMA, self._lag_sigma_s)

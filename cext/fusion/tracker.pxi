@@ -52,13 +52,13 @@ cdef class Tracker:
     cdef readonly double backed_m  # how far the train has run against the line's direction
     cdef readonly int sense  # +1 while it runs the way the line does, else -1
     cdef readonly bint is_sure  # of `sense`
-    cdef readonly bint guesses_direction  # neither a sensor nor the driver has told which way it set off
+    cdef readonly bint guesses_direction  # nothing has shown which way it set off, or the sensors differ
     cdef readonly bint is_witnessed  # the fixes have shown `sense` since the train last set off
 
     cdef Fusion _fusion
     cdef Polyline _polyline
     cdef long _starts, _chain, _refused_chain
-    cdef bint _is_departing
+    cdef bint _is_departing, _is_contested
     # `_anchor_*` are as they were when the bound was last set.
     cdef double _anchor_bound_m, _anchor_drift_m, _anchor_speed_ms, _anchor_t
     cdef double _travelled_m, _started_at_m, _unsure_m, _pulled_m, _doubt_m, _misfit_m, _last_offset_m
@@ -137,7 +137,7 @@ cdef class Tracker:
         self._travelled_m, self._unsure_m = other._travelled_m, other._unsure_m
         self._misfit_m, self.guesses_direction = other._misfit_m, other.guesses_direction
         self._starts, self._chain, self._refused_chain = other._starts, other._chain, other._refused_chain
-        self._witness_along_m = NAN
+        self._witness_along_m, self._is_contested = NAN, other._is_contested
         if not turned:
             self.sense, self.backed_m, self._pulled_m = other.sense, other.backed_m, other._pulled_m
             self._is_departing, self._started_at_m = other._is_departing, other._started_at_m
@@ -161,7 +161,7 @@ cdef class Tracker:
         if self._is_departing and self.sense < 0:
             # The wheels contradict the driver, and either may be right.
             self.sense, self.is_sure = 1, False
-        self.guesses_direction = not (self.is_sure or self._is_departing)
+        self.guesses_direction, self._is_contested = not (self.is_sure or self._is_departing), False
 
     cdef void _doubt_direction(self, double t, double step_m) noexcept:
         """Adds up the distance that may have been run either way, until something shows which."""
@@ -253,8 +253,9 @@ cdef class Tracker:
             return
         if run_m > LEAST_RUN_SHARE * fabs(moved_m) and not (self.is_witnessed and fabs(moved_m) > 2 * run_m):
             if moved_m * self.sense < 0:
+                self._is_contested |= fusion.start_sense == self.sense
                 self.along_m, self._pulled_m = along_m, 0
                 self.backed_m = max(0.0, -moved_m)
             self.sense = 1 if moved_m > 0 else -1
-            self.is_sure, self.is_witnessed, self.guesses_direction = True, True, False
+            self.is_sure, self.is_witnessed, self.guesses_direction = True, True, self._is_contested
         self._witness_along_m, self._witness_travelled_m = along_m, self._travelled_m

@@ -245,5 +245,7 @@ def test_a_train_that_may_have_turned_round_unseen_may_lead_with_either_cab():
     ride.run(10)
     assert ride.now.ways == FALLING
     assert ride.now.best.uncertainty_m > 120
+    restarted = Locator(ride.vehicle, whereabouts=ride.locator.placement.whereabouts)
+    assert restarted.placement.front.reach_m == 120
     ride.locator.set_cab("B")
     assert ride.run(1)[-1].best.uncertainty_m < 30

@@ -108,6 +108,16 @@ def test_fixes_that_drift_do_not_carry_off_a_standing_train(begins_at_ms):
     assert ride.now.error_m < 20
 
 
+def test_a_turn_that_only_the_fixes_showed_is_not_held_against_them_when_they_jump_back():
+    ride = proven_ride()
+    ride.reach(0)
+    ride.drift_ms = -4
+    ride.reach(2, 1)
+    ride.run(40)
+    ride.drift_ms = ride.shift_m = 0
+    assert not dishonest(ride.run(60)[30:])
+
+
 def test_a_direction_that_is_only_guessed_is_not_held_against_the_fixes():
     ride = Ride(speed_ms=13, along_m=5000, tells_direction=False, route=None)
     ride.run(60)

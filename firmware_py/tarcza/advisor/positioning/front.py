@@ -18,7 +18,7 @@ class Front:
         self._fusion = fusion
         self._offsets_m = {"A": vehicle.antenna_to_cab_a_m, "B": vehicle.antenna_to_cab_b_m}
         self._length_m = self.offset_m = self.reach_m = 0.0
-        self.driven_from, self._is_cab_lost = cab, False
+        self.driven_from, self.is_cab_lost = cab, False
         self._lead_with(leading_cab or cab)
 
     @property
@@ -31,7 +31,7 @@ class Front:
         self._lead_with(self.cab)
 
     def drive_from(self, cab: Cab) -> None:
-        self.driven_from, self._is_cab_lost = cab, False
+        self.driven_from, self.is_cab_lost = cab, False
         self._lead_with(cab)
         self._fusion.leading_cab = _SIGNS[cab]
 
@@ -45,7 +45,7 @@ class Front:
 
     def lose_cab(self) -> None:
         """Until the driver or the wheels say which cab leads."""
-        self._is_cab_lost = True
+        self.is_cab_lost = True
         self.doubt_cab()
         self._lead_with(self.cab)
 
@@ -53,7 +53,7 @@ class Front:
         """An odometer that tells direction knows which cab leads, whether or not the driver has said."""
         fusion = self._fusion
         if fusion.wheel_direction != fusion.leading_cab and fusion.wheel_direction and fusion.speed_ms > 0:
-            fusion.leading_cab, self._is_cab_lost = fusion.wheel_direction, False
+            fusion.leading_cab, self.is_cab_lost = fusion.wheel_direction, False
             self._lead_with("A" if fusion.wheel_direction > 0 else "B")
         if self.reach_m and self.driven_from != self.cab and fusion.speed_ms > _PROPELLING_MS:
             self.driven_from = self.cab
@@ -64,5 +64,5 @@ class Front:
         self.offset_m = self._offsets_m[cab]
         beyond_m = self._length_m - sum(self._offsets_m.values())
         self.reach_m = 0.0 if cab == self.driven_from else max(0.0, beyond_m)
-        if self._is_cab_lost:
+        if self.is_cab_lost:
             self.reach_m += abs(self._offsets_m["A"] - self._offsets_m["B"])

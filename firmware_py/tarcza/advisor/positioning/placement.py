@@ -48,6 +48,8 @@ class Placement:
 
     def __init__(self, fusion: Fusion, vehicle: Vehicle, saved: Whereabouts) -> None:
         self.front = Front(fusion, vehicle, saved.driven_from, saved.leading_cab)
+        if saved.is_cab_lost:
+            self.front.lose_cab()
         self.followers: Followers | None = None
         self.revision = self.turns = self.ended_journeys = 0
         self._fusion = fusion
@@ -71,7 +73,12 @@ class Placement:
     def whereabouts(self) -> Whereabouts:
         self._remember()
         return Whereabouts(
-            self.front.cab, self.front.driven_from, self._trail, self._progress, self._other_lines
+            self.front.cab,
+            self.front.driven_from,
+            self._trail,
+            self._progress,
+            self._other_lines,
+            self.front.is_cab_lost,
         )
 
     @property

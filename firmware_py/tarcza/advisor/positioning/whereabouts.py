@@ -29,3 +29,4 @@ class Whereabouts:
     trail: tuple[Leg, ...] = ()
     progress: Progress | None = None
     other_lines: tuple[str, ...] = ()
+    is_cab_lost: bool = False
