@@ -4,6 +4,8 @@
 cdef const double WEAK_BRAKES_NOTICE_S = 30
 # More than any train needs to slow down in.
 cdef const double LONGEST_BRAKING_M = 5000
+# Through a spell without advice that is no longer than this, a driver may keep to the last limit shown.
+cdef const double LIMIT_REMEMBERED_S = 300
 
 
 @cython.final
@@ -22,10 +24,11 @@ cdef class Supervisor:
     cdef int indicated_status
     cdef Believed believed
     cdef Shown shown
-    # While it `is_holding`, the limit on show is still the lowest of this stretch, but is not enforced.
-    cdef double held_from_m, held_to_m
-    cdef bint is_holding
+    # A limit that is still on show, but is not enforced. Infinite if there is none.
+    cdef double held_ms
 
+    # The limit on show, which another path's may have lowered.
+    cdef public double shown_ms
     cdef public int status
     cdef public bint emergency
     cdef public bint indicates_arrival
@@ -44,8 +47,8 @@ cdef class Supervisor:
     def __cinit__(self, BrakeModel model not None, gradients):
         self.model = model
         self.gradient = gradient_under_train(model, gradients)
-        self.indicated_m = self.believed.t = self.held_to_m = -INFINITY
-        self.believed.doubted_t = self.shown.over_since_t = self.held_from_m = INFINITY
+        self.indicated_m = self.believed.t = -INFINITY
+        self.believed.doubted_t = self.shown.over_since_t = self.held_ms = INFINITY
         self.set_limits((), None)
 
     def set_limits(self, limits, stop_m, double stop_bound_m=0, journey_end_m=None):
@@ -82,7 +85,9 @@ cdef class Supervisor:
         cdef double speed_ms = motion.speed_ms
         if not self.model.warns_of_the_possible:
             speed_ms -= max(0.0, motion.error_ms - SOUND_SPEED_ERROR_MS)
-        if self.is_holding or not exceeds(self.model, speed_ms, self.ceiling_ms, self.status >= OVERSPEED):
+        if isfinite(self.held_ms):
+            return NORMAL
+        if not exceeds(self.model, speed_ms, self.ceiling_ms, self.status >= OVERSPEED):
             return NORMAL
         cdef double from_m = front_m - max(0.0, uncertainty_m - self.model.exit_grace_m)
         cdef double limit_ms = self.limits.sure.lowest_value(from_m, front_m + uncertainty_m)
@@ -176,10 +181,8 @@ cdef class Supervisor:
         if self.believed.t > -INFINITY:
             motion.age_s = self.believed.t - self.believed.sample_t
             motion.easing_ms3 = easing_ms3(&self.believed)
-        cdef Py_ssize_t step = self.limits.possible.lowest_between(
-            min(front_m - uncertainty_m, self.held_from_m), max(front_m + uncertainty_m, self.held_to_m)
-        )
-        self.ceiling_ms = self.permitted_ms = self.limits.possible.values[step]
+        cdef Py_ssize_t step = self.limits.possible.lowest_between(front_m - uncertainty_m, front_m + uncertainty_m)
+        self.ceiling_ms = self.permitted_ms = min(self.limits.possible.values[step], self.held_ms)
         self.ceiling_limit = self.limits.possible_limits[step]
         self.target_limit = NO_TARGET
         self.target_status = NORMAL
@@ -206,30 +209,27 @@ cdef class Supervisor:
         """A cycle on live figures: it passes over one odd sample, and keeps the status from flickering."""
         cdef Believed* motion = &self.believed
         cdef int before = self.status
+        cdef double shown_ms = self.shown_ms if t - motion.t < LIMIT_REMEMBERED_S else INFINITY
         believe(motion, t, speed_ms, speed_error_ms, accel_ms2)
-        self.is_holding = self._holds_limit(front_m, uncertainty_m)
-        if not self.is_holding:
-            self.held_from_m, self.held_to_m = front_m - uncertainty_m, front_m + uncertainty_m
+        self.held_ms = shown_ms if self._holds_limit(shown_ms, front_m, uncertainty_m) else INFINITY
         self.cycle(front_m, uncertainty_m, motion.speed_ms, motion.error_ms, motion.judged_accel_ms2)
+        self.shown_ms = self.ceiling_ms
         self._steady_status(t, before, front_m + motion.speed_ms * STATUS_HOLD_S, uncertainty_m)
         return self.status
 
     def take_over_from(self, Supervisor other not None):
         """Goes on from where the supervisor of another path has come to."""
         self.status, self.emergency = other.status, other.emergency
-        self.believed, self.shown = other.believed, other.shown
+        self.believed, self.shown, self.shown_ms = other.believed, other.shown, other.shown_ms
 
-    cdef inline bint _holds_limit(self, double front_m, double uncertainty_m) noexcept nogil:
+    cdef inline bint _holds_limit(self, double held_ms, double front_m, double uncertainty_m) noexcept nogil:
         """A higher limit is not shown to a driver who could not be warned in time if he took power for it."""
         cdef double rear_m = front_m - uncertainty_m, lead_m = front_m + uncertainty_m
         if not self.model.forecasts:
             return False
         cdef double risen_ms = self.limits.possible.lowest_value(rear_m, lead_m)
-        cdef double held_ms = self.limits.possible.lowest_value(
-            min(rear_m, self.held_from_m), max(lead_m, self.held_to_m)
-        )
         cdef double leeway_ms = self.model.tolerance_ms + min(self.believed.error_ms, USUAL_SPEED_ERROR_MS)
-        if held_ms == risen_ms or self.believed.speed_ms > held_ms + leeway_ms:
+        if held_ms >= risen_ms or self.believed.speed_ms > held_ms + leeway_ms:
             return False
         cdef Py_ssize_t index = self.ahead.first_to_come(rear_m)
         cdef const Target* target

@@ -46,6 +46,7 @@ cdef class Tracker:
     """
 
     cdef public double corridor_m
+    cdef public bint may_turn  # it last stood where trains turn round, so running on shows no direction
     cdef readonly double along_m, bound_m
     cdef readonly double offset_m  # of the fixes from the line, smoothed
     cdef readonly double miss_m  # along the line, from the estimate to the last fix
@@ -86,6 +87,11 @@ cdef class Tracker:
         moved._copy(self, turned)
         return moved
 
+    @property
+    def may_have_turned(self):
+        """It has set off from where trains turn round, and nothing has shown which way."""
+        return self.may_turn and not self.is_sure and self._unsure_m > TRACK_SPACING_M
+
     def expect_departure(self):
         """The driver has said which way the train will leave."""
         self._is_departing = True
@@ -116,6 +122,8 @@ cdef class Tracker:
         cdef double offset_m = sqrt(nearest.offset_squared)
         self.miss_m = nearest.along_m - self.along_m
         if offset_m > self.corridor_m:
+            if self._chain != fusion.chain and fusion.chain_cause == AFTER_JUMP:
+                self._refused_chain = fusion.chain
             return ASTRAY
         if fusion.verdict == DRIFTING:
             return CONTRADICTED
@@ -141,6 +149,7 @@ cdef class Tracker:
         if not turned:
             self.sense, self.backed_m, self._pulled_m = other.sense, other.backed_m, other._pulled_m
             self._is_departing, self._started_at_m = other._is_departing, other._started_at_m
+            self.may_turn = other.may_turn
         if self._chain != self._fusion.chain:
             return
         # How well the last fix fits this line, if it was made about here.
@@ -169,7 +178,7 @@ cdef class Tracker:
         cdef double run_m = self._travelled_m - self._started_at_m
         if not self.is_sure:
             self._unsure_m += step_m
-            if not is_shunting and self._unsure_m > SURELY_FORWARD_M:
+            if not (is_shunting or self.may_turn) and self._unsure_m > SURELY_FORWARD_M:
                 self.is_sure, self._unsure_m = True, 0
             elif self._is_departing and self._fusion.start_sense == 0 and run_m > MOST_ROLLBACK_M:
                 # What it ran before this start may have been a rollback, and stays in doubt.

@@ -92,6 +92,8 @@ class Tracker:
     sense: int
     is_witnessed: bool
     guesses_direction: bool
+    may_turn: bool
+    may_have_turned: bool
     is_sure: bool
     corridor_m: float
     def __init__(
@@ -135,6 +137,7 @@ class Supervisor:
     status: int
     emergency: bool
     indicates_arrival: bool
+    shown_ms: float
     ceiling_ms: float
     ceiling_limit: int
     permitted_ms: float

@@ -1,5 +1,6 @@
 """This train on this journey: what the driver has set, and for how long each setting holds."""
 
+import math
 from datetime import date, datetime, timedelta
 
 from tarcza.advisor.path import Path
@@ -49,10 +50,11 @@ class Trip:
         # How long the unit was off shows only once the date is known. Until then both tracks are supervised.
         self._switched_off_utc = saved.last_utc
         self._is_track_in_doubt = saved.last_utc is not None and saved.track is not None
+        self._meant_track: Track | None = None
         self._has_new_route = self._is_diverted = False
         self._is_track_the_routes = saved.track is not None
         self._placement_revision = self._turns = self._ended_journeys = 0
-        self._track_saved_t = 0.0
+        self._track_saved_t, self._track_set_at_m = 0.0, -math.inf
         if saved.train is not None:
             self.locator.set_train_length(saved.train.length_m)
 
@@ -104,9 +106,9 @@ class Trip:
         self.journey, self.journey_day = journey, day if journey else None
 
     def set_track(self, track: Track | None) -> None:
-        self.track, self._is_track_in_doubt = track, False
+        self.track, self._is_track_in_doubt, self._meant_track = track, False, None
         self._is_track_the_routes = track is not None and not self._is_diverted
-        self._turns = self.locator.placement.turns
+        self._turns, self._track_set_at_m = self.locator.placement.turns, self.locator.placement.travelled_m
         self._note_change()
 
     def set_train(self, train: Train) -> None:
@@ -116,7 +118,7 @@ class Trip:
 
     def set_cab(self, cab: Cab) -> None:
         self.locator.set_cab(cab)
-        if cab != self.cab:
+        if cab != self.cab or self.locator.placement.turns != self._turns:
             self.cab = cab
             self.set_track(None)
         self._follow_placement()
@@ -154,7 +156,7 @@ class Trip:
         # A track that was chosen on the route says nothing of another line.
         self._is_diverted = location.diverted
         is_in_doubt = self._is_track_in_doubt or (location.diverted and self._is_track_the_routes)
-        tracks = (self.track, None) if is_in_doubt else (self.track,)
+        tracks = (self.track, self._meant_track) if is_in_doubt or self._meant_track else (self.track,)
         return self._lookout.assess(t, utc, location, tracks, self._make_watch)
 
     def _make_watch(self, path: Path, track: Track | None) -> PathWatch:
@@ -181,7 +183,10 @@ class Trip:
     def _follow_placement(self) -> None:
         placement = self.locator.placement
         if placement.turns != self._turns:
+            # A track chosen at this stand may have been meant for the way that the train has now taken.
+            meant_track = None if placement.has_run_since(self._track_set_at_m) else self.track
             self.set_track(None)
+            self._meant_track = meant_track
         if placement.ended_journeys != self._ended_journeys:
             self._ended_journeys = placement.ended_journeys
             if self._end_journey():

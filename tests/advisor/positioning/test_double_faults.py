@@ -187,3 +187,11 @@ def test_a_drift_is_not_taken_to_have_ended_while_the_wheel_slides():
         moments += ride.run(0.05, -0.6)
     ride.wheel_share = 1
     assert not dishonest(moments + ride.run(10))
+
+
+def test_false_fixes_that_jump_further_off_do_not_pass_for_a_return_to_the_truth():
+    ride = proven_ride()
+    ride.shift_m = 100
+    ride.run(100)
+    ride.shift_m = 330
+    assert not dishonest(ride.run(40))

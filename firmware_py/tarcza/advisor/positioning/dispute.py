@@ -51,6 +51,8 @@ class Dispute:
         self._agreed_chain = self._chain = -1
         self._began_t = 0.0
         self._began_in_reach = self._was_backed = self._left_the_wheels = self._may_have_drifted = False
+        # Fixes in dispute that jump still further off are not coming back to the truth.
+        self._jumped_further = False
         # How far off the last steady run of fixes lay, if it was out of reach.
         self._refused_apart_m: float | None = None
         # How far off the fixes in dispute lie, and how far the last that won moved the position.
@@ -105,7 +107,8 @@ class Dispute:
         patience_s = self._patience_s(self._was_backed and (apart_m > _NEAR_M or not has_wheels))
         # A train that has gone the other way is as far off as one that has taken another line.
         is_elsewhere = match == Match.ASTRAY or guesses_direction
-        if self._began_in_reach and self._is_explained(is_elsewhere, apart_m, bound_m):
+        may_win_early = self._began_in_reach and not self._jumped_further
+        if may_win_early and self._is_explained(is_elsewhere, apart_m, bound_m):
             patience_s = min(patience_s, _EXPLAINED_S if has_wheels else 0.0)
         if self._yielded_m and self._trust_s < _PROBATION_S and _is_as_far(apart_m, self._yielded_m):
             # That undoes the last dispute, and leaves nothing to jump back to.
@@ -120,6 +123,8 @@ class Dispute:
 
     def _begin(self, apart_m: float, bound_m: float, guesses_direction: bool) -> None:
         fusion = self._fusion
+        is_further = self._refused_apart_m is not None and apart_m > self._refused_apart_m
+        self._jumped_further = is_further and fusion.chain_cause == Continuity.AFTER_JUMP
         self._began_t, self._refused_apart_m, self._was_backed = fusion.fix_t, None, False
         was_unseen = guesses_direction or fusion.fix_t - self._agreed_t > _UNSEEN_AFTER_S
         # Running on must not come to explain fixes that began where the train could not have been.

@@ -19,6 +19,7 @@ class Front:
         self._offsets_m = {"A": vehicle.antenna_to_cab_a_m, "B": vehicle.antenna_to_cab_b_m}
         self._length_m = self.offset_m = self.reach_m = 0.0
         self.driven_from, self.is_cab_lost = cab, False
+        self._is_against_driver = False
         self._lead_with(leading_cab or cab)
 
     @property
@@ -31,11 +32,13 @@ class Front:
         self._lead_with(self.cab)
 
     def drive_from(self, cab: Cab) -> None:
-        self.driven_from, self.is_cab_lost = cab, False
+        self.driven_from, self.is_cab_lost, self._is_against_driver = cab, False, False
         self._lead_with(cab)
         self._fusion.leading_cab = _SIGNS[cab]
 
-    def turn_round(self) -> None:
+    def turn_round(self, is_against_driver: bool = False) -> None:
+        """A train that leaves away from the cab just named is being backed, or was not facing as thought."""
+        self._is_against_driver = is_against_driver and self.cab == self.driven_from
         self._lead_with("B" if self.cab == "A" else "A")
         self._fusion.leading_cab *= -1
 
@@ -55,8 +58,11 @@ class Front:
         if fusion.wheel_direction != fusion.leading_cab and fusion.wheel_direction and fusion.speed_ms > 0:
             fusion.leading_cab, self.is_cab_lost = fusion.wheel_direction, False
             self._lead_with("A" if fusion.wheel_direction > 0 else "B")
-        if self.reach_m and self.driven_from != self.cab and fusion.speed_ms > _PROPELLING_MS:
-            self.driven_from = self.cab
+        if self.driven_from != self.cab and fusion.speed_ms > _PROPELLING_MS:
+            if self._is_against_driver and not fusion.wheel_direction:
+                self.cab = self.driven_from
+                self.lose_cab()
+            self.driven_from, self._is_against_driver = self.cab, False
             self._lead_with(self.cab)
 
     def _lead_with(self, cab: Cab) -> None:
@@ -64,5 +70,5 @@ class Front:
         self.offset_m = self._offsets_m[cab]
         beyond_m = self._length_m - sum(self._offsets_m.values())
         self.reach_m = 0.0 if cab == self.driven_from else max(0.0, beyond_m)
-        if self.is_cab_lost:
+        if self.is_cab_lost or self._is_against_driver:
             self.reach_m += abs(self._offsets_m["A"] - self._offsets_m["B"])

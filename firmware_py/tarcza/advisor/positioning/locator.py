@@ -123,7 +123,8 @@ class Locator:
             # Beside a route, a line that the train shows no sign of is not even shown.
             if is_presumed or not followers[0].path.route or follower.was_taken(self._fusion.travelled_m):
                 bound_m, front_m = tracker.bound_m + self._doubt_m, tracker.along_m + front.offset_m
-                if bound_m > LOST_BEYOND_M and is_presumed:
+                # Only the way ahead is supervised, so no bound covers a train that may have gone the other.
+                if is_presumed and (bound_m > LOST_BEYOND_M or (not has_fix and tracker.may_have_turned)):
                     return ()
                 if not (path.has_holes and path.is_in_hole(front_m)):
                     candidates += (Candidate(path, max(front_m, 0.0), bound_m + front.reach_m, is_presumed),)

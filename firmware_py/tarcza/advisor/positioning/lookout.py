@@ -39,9 +39,10 @@ class Lookout:
         self._posts = []
 
     def stand_down(self) -> None:
-        self._governing = None
         for post in self._posts:
             post.watch.forget_status()
+        if self._governing is not None:
+            self._governing.forget_status()
 
     def assess(
         self,
@@ -86,6 +87,8 @@ class Lookout:
                 governing = min(governing, watch, key=lambda one: (-one.core.status, one.core.permitted_ms))
                 limit_ms = min(limit_ms, watch.core.ceiling_ms)
                 permitted_ms = min(permitted_ms, watch.core.permitted_ms)
+        for watch in watches:
+            watch.core.shown_ms = limit_ms
         self._governing = governing
         return Situation(t, utc, location, governing, None, limit_ms, permitted_ms)
 

@@ -36,6 +36,8 @@ ENTERED_KM_ERROR_M = 60.0
 _ROLLING_BACK_MS = 3.1
 # To stop, change ends and set off again.
 _QUICKEST_TURN_S = 30.0
+# About a platform's length.
+_AT_THE_END_M = 300.0
 # Each save wears the card. A stop, a turn and a change of line are saved as well.
 _WORTH_SAVING_M = 10_000.0
 
@@ -66,6 +68,7 @@ class Placement:
         self._is_entered = False
         # The distance travelled when each of these last happened.
         self._route_chosen_at_m = self._cab_set_at_m = self._noted_at_m = -math.inf
+        self._route_ended_at_m, self._seen_running_at_m = -math.inf, 0.0
         self._kept_up_t = math.inf
         self._noted: object = None
 
@@ -85,6 +88,14 @@ class Placement:
     def leader(self) -> Follower | None:
         return self.followers.all[0] if self.followers and self.followers.all else None
 
+    @property
+    def travelled_m(self) -> float:
+        return self._fusion.travelled_m
+
+    def has_run_since(self, travelled_m: float) -> bool:
+        """As the fixes have shown. Until then, what the driver has set is meant for the run to come."""
+        return self._seen_running_at_m - travelled_m > ROLLBACK_M
+
     def is_diverted(self, path: Path, front_m: float) -> bool:
         if self._route is None or path.route is not None:
             return False
@@ -95,6 +106,8 @@ class Placement:
         """With the same pack, this is a choice of route: one that has been run to its end begins again."""
         self._remember()
         is_chosen = pack is self._pack and not starts_afresh
+        if is_chosen and route is None:
+            self._route_ended_at_m = self._fusion.travelled_m
         if is_chosen and self._route and self._route.has_arrived:
             self._progress = None
         if route is not None and (self._progress is None or self._progress.route != route.id):
@@ -195,7 +208,7 @@ class Placement:
     def forget(self) -> None:
         """The place has proved wrong. Only a trail that the fixes had confirmed is kept."""
         if self.leader and not self.leader.tracker.is_witnessed:
-            if self._is_facing_known and self.leader.tracker.guesses_direction:
+            if self._is_facing_known and not self._is_entered:
                 self.front.lose_cab()
             self._is_facing_known = False
         self._remember()
@@ -205,6 +218,7 @@ class Placement:
     def note_running_forward(self) -> None:
         """As the fixes have shown."""
         self._is_facing_known, self._is_entered = True, False
+        self._seen_running_at_m = self._fusion.travelled_m
         self.front.note_running_forward()
 
     def keep_up(self, t: float, has_fix: bool) -> list[Follower]:
@@ -226,6 +240,8 @@ class Placement:
                 followers.shift(t, offset_m - self.front.offset_m)
         has_moved_on = followers.keep_up(t, has_fix)
         if self._fusion.speed_ms == 0:
+            for follower in followers.all:
+                follower.tracker.may_turn = self._may_turn_here(follower)
             if not self._is_standing_since(self._noted_at_m):
                 self._note()
         elif has_moved_on and followers.all:
@@ -248,7 +264,10 @@ class Placement:
             if not self._is_facing_known:
                 self.front.doubt_cab()
             elif followers.leads_back(before[0]):
-                self.front.turn_round()
+                if self._is_standing_since(self._cab_set_at_m):
+                    self.front.lose_cab()
+                else:
+                    self.front.turn_round()
             followers.take_over(t, before[0], False, self.front.offset_m)
         else:
             for follower in before:
@@ -270,7 +289,15 @@ class Placement:
         self.revision += 1
         self.ended_journeys += bool(self._route and self._route.has_arrived)
         if changes_cab:
-            self.front.turn_round()
+            self.front.turn_round(is_against_driver=not self.has_run_since(self._cab_set_at_m))
+
+    def _may_turn_here(self, follower: Follower) -> bool:
+        """At the end of a route or where it reverses, unless the driver has said which way he will leave."""
+        if self._is_entered or self._is_standing_since(max(self._cab_set_at_m, self._route_chosen_at_m)):
+            return False
+        stop_m, front_m = follower.path.stop_m, follower.tracker.along_m + self.front.offset_m
+        is_at_end = stop_m is not None and front_m > stop_m - _AT_THE_END_M
+        return is_at_end or self._is_standing_since(self._route_ended_at_m)
 
     def _line_ahead(self, follower: Follower) -> str:
         """Behind the front, each follower has been given the trail of the one that was recalled."""
