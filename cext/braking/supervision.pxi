@@ -181,7 +181,9 @@ cdef class Supervisor:
         if self.believed.t > -INFINITY:
             motion.age_s = self.believed.t - self.believed.sample_t
             motion.easing_ms3 = easing_ms3(&self.believed)
-        cdef Py_ssize_t step = self.limits.possible.lowest_between(front_m - uncertainty_m, front_m + uncertainty_m)
+        cdef Py_ssize_t step = self.limits.possible.lowest_between(
+            front_m - uncertainty_m, front_m + uncertainty_m
+        )
         self.ceiling_ms = self.permitted_ms = min(self.limits.possible.values[step], self.held_ms)
         self.ceiling_limit = self.limits.possible_limits[step]
         self.target_limit = NO_TARGET
@@ -229,7 +231,8 @@ cdef class Supervisor:
             return False
         cdef double risen_ms = self.limits.possible.lowest_value(rear_m, lead_m)
         cdef double leeway_ms = self.model.tolerance_ms + min(self.believed.error_ms, USUAL_SPEED_ERROR_MS)
-        if held_ms >= risen_ms or self.believed.speed_ms > held_ms + leeway_ms:
+        cdef bint is_heeded = self.believed.speed_ms <= held_ms + leeway_ms
+        if held_ms >= risen_ms or not (is_heeded or self.believed.accel_ms2 < -2 * ACCEL_NOISE_MS2):
             return False
         cdef Py_ssize_t index = self.ahead.first_to_come(rear_m)
         cdef const Target* target

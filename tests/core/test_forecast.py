@@ -188,3 +188,11 @@ def test_a_driver_who_uses_the_higher_limit_all_the_same_is_shown_it():
         assert core.follow(t, front_m, 0, 13.5 + 0.15 * t, 0.7, 0.15) <= INDICATION
         shown_kmh.append(round(core.ceiling_ms * 3.6))
     assert (shown_kmh[:9], shown_kmh[-1]) == ([50] * 9, 160)
+
+
+@pytest.mark.parametrize(("accel_ms2", "shown_kmh"), [(-0.4, 40), (0, 70)])
+def test_a_limit_is_held_on_show_for_a_train_that_is_still_slowing_to_it(accel_ms2, shown_kmh):
+    core = advisory(limit(-900, -200, 40), limit(-900, 9000, 70), limit(180, 900, 40))
+    for t in range(4):
+        core.follow(t, -24 + 13 * t, 5, 13.5 + accel_ms2 * t, 0.3, accel_ms2)
+    assert core.ceiling_ms * 3.6 == pytest.approx(shown_kmh)

@@ -1,6 +1,5 @@
 """This train on this journey: what the driver has set, and for how long each setting holds."""
 
-import math
 from datetime import date, datetime, timedelta
 
 from tarcza.advisor.path import Path
@@ -54,7 +53,7 @@ class Trip:
         self._has_new_route = self._is_diverted = False
         self._is_track_the_routes = saved.track is not None
         self._placement_revision = self._turns = self._ended_journeys = 0
-        self._track_saved_t, self._track_set_at_m = 0.0, -math.inf
+        self._track_saved_t = 0.0
         if saved.train is not None:
             self.locator.set_train_length(saved.train.length_m)
 
@@ -108,7 +107,8 @@ class Trip:
     def set_track(self, track: Track | None) -> None:
         self.track, self._is_track_in_doubt, self._meant_track = track, False, None
         self._is_track_the_routes = track is not None and not self._is_diverted
-        self._turns, self._track_set_at_m = self.locator.placement.turns, self.locator.placement.travelled_m
+        self._turns = self.locator.placement.turns
+        self.locator.placement.stand.note("track chosen")
         self._note_change()
 
     def set_train(self, train: Train) -> None:
@@ -184,7 +184,7 @@ class Trip:
         placement = self.locator.placement
         if placement.turns != self._turns:
             # A track chosen at this stand may have been meant for the way that the train has now taken.
-            meant_track = None if placement.has_run_since(self._track_set_at_m) else self.track
+            meant_track = self.track if placement.stand.is_untried("track chosen") else None
             self.set_track(None)
             self._meant_track = meant_track
         if placement.ended_journeys != self._ended_journeys:

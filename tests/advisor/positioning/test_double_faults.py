@@ -195,3 +195,12 @@ def test_false_fixes_that_jump_further_off_do_not_pass_for_a_return_to_the_truth
     ride.run(100)
     ride.shift_m = 330
     assert not dishonest(ride.run(40))
+
+
+def test_a_fix_out_in_the_fields_does_not_restore_a_place_that_is_in_doubt():
+    ride = proven_ride()
+    ride.shift_m = 1000
+    ride.run(150)
+    assert ride.now.location.quality == "lost"
+    ride.aside_m = 900
+    assert {moment.location.quality for moment in ride.run(10)} == {"lost"}

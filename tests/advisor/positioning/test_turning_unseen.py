@@ -71,3 +71,12 @@ def test_a_track_chosen_just_before_an_untold_turn_round_is_still_supervised():
     shift.reach(-8)
     shift.run(2)
     assert (shift.engine.saved().track, shift.state["limit_kmh"]) == (None, 30)
+
+
+def test_a_doubt_about_the_cab_outlasts_a_restart():
+    shift = arrived(vehicle=UNIT, odometer=None)
+    shift.command("cab", cab="A")
+    shift.reach(-8)
+    shift.restart()
+    shift.run(5)
+    assert shift.state["uncertainty_m"] > 190

@@ -19,13 +19,17 @@ class Front:
         self._offsets_m = {"A": vehicle.antenna_to_cab_a_m, "B": vehicle.antenna_to_cab_b_m}
         self._length_m = self.offset_m = self.reach_m = 0.0
         self.driven_from, self.is_cab_lost = cab, False
-        self._is_against_driver = False
-        self._lead_with(leading_cab or cab)
+        self.cab, self._is_against_driver = leading_cab or cab, False
+        self._lead_with(self.cab)
 
     @property
     def knows_cab(self) -> bool:
         """Whether the driver or the wheels have said which cab leads."""
         return self._fusion.leading_cab != 0
+
+    @property
+    def may_be_either_cab(self) -> bool:
+        return self.is_cab_lost or self._is_against_driver
 
     def set_length(self, length_m: float) -> None:
         self._length_m = length_m
@@ -70,5 +74,5 @@ class Front:
         self.offset_m = self._offsets_m[cab]
         beyond_m = self._length_m - sum(self._offsets_m.values())
         self.reach_m = 0.0 if cab == self.driven_from else max(0.0, beyond_m)
-        if self.is_cab_lost or self._is_against_driver:
+        if self.may_be_either_cab:
             self.reach_m += abs(self._offsets_m["A"] - self._offsets_m["B"])

@@ -49,7 +49,7 @@ class Locator:
         self._dispute = Dispute(self._fusion)
         self._t = 0.0
         self._fix_t = self._matched_t = self._rejected_t = self._searched_t = self._astray_t = -math.inf
-        # What the bound must add to reach fixes that disagree and may be right.
+        # What the bound must add to reach fixes that disagree and may be right. False ones do not lift it.
         self._doubt_m = 0.0
 
     @property
@@ -191,8 +191,6 @@ class Locator:
         self._rejected_t = self._fix_t
         if ruling is Ruling.COVER and (match != Match.ASTRAY or self._may_be_there(followers, apart_m)):
             self._doubt_m = max(0.0, apart_m + fusion.fix_error_m - leader.tracker.bound_m)
-        else:
-            self._doubt_m = 0.0
 
     def _may_be_there(self, followers: Followers, apart_m: float) -> bool:
         """A fix far out in the fields is no place for a train, and casts no doubt on the position."""

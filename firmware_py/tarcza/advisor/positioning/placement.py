@@ -14,6 +14,7 @@ from tarcza.advisor.positioning.journey_ways import JourneyWays
 from tarcza.advisor.positioning.line_index import LineIndex
 from tarcza.advisor.positioning.network_ways import NetworkWays
 from tarcza.advisor.positioning.route_ways import RouteWays
+from tarcza.advisor.positioning.stand import Stand
 from tarcza.advisor.positioning.trail import recalled, trail_of, turned_legs, with_trail
 from tarcza.advisor.positioning.ways import (
     BEARING_REACH_M,
@@ -52,6 +53,7 @@ class Placement:
         self.front = Front(fusion, vehicle, saved.driven_from, saved.leading_cab)
         if saved.is_cab_lost:
             self.front.lose_cab()
+        self.stand = Stand(fusion)
         self.followers: Followers | None = None
         self.revision = self.turns = self.ended_journeys = 0
         self._fusion = fusion
@@ -66,9 +68,6 @@ class Placement:
         self._is_route_new = False
         # Whether the place is the driver's entry, which is of the front whichever cab that turns out to be.
         self._is_entered = False
-        # The distance travelled when each of these last happened.
-        self._route_chosen_at_m = self._cab_set_at_m = self._noted_at_m = -math.inf
-        self._route_ended_at_m, self._seen_running_at_m = -math.inf, 0.0
         self._kept_up_t = math.inf
         self._noted: object = None
 
@@ -81,20 +80,12 @@ class Placement:
             self._trail,
             self._progress,
             self._other_lines,
-            self.front.is_cab_lost,
+            self.front.may_be_either_cab,
         )
 
     @property
     def leader(self) -> Follower | None:
         return self.followers.all[0] if self.followers and self.followers.all else None
-
-    @property
-    def travelled_m(self) -> float:
-        return self._fusion.travelled_m
-
-    def has_run_since(self, travelled_m: float) -> bool:
-        """As the fixes have shown. Until then, what the driver has set is meant for the run to come."""
-        return self._seen_running_at_m - travelled_m > ROLLBACK_M
 
     def is_diverted(self, path: Path, front_m: float) -> bool:
         if self._route is None or path.route is not None:
@@ -107,7 +98,7 @@ class Placement:
         self._remember()
         is_chosen = pack is self._pack and not starts_afresh
         if is_chosen and route is None:
-            self._route_ended_at_m = self._fusion.travelled_m
+            self.stand.note("route given up")
         if is_chosen and self._route and self._route.has_arrived:
             self._progress = None
         if route is not None and (self._progress is None or self._progress.route != route.id):
@@ -128,14 +119,14 @@ class Placement:
 
     def set_cab(self, t: float, cab: Cab) -> None:
         # If nothing has shown which cab led, the one set for a new route leads along it, and turns nothing.
-        only_names_it = self._is_standing_since(self._route_chosen_at_m) and not self.front.knows_cab
+        only_names_it = self.stand.has_seen("route chosen") and not self.front.knows_cab
         if cab != self.front.cab and not only_names_it:
             if self.leader is None:
                 self._trail = turned_legs(self._trail)
             elif self._is_facing_known:
                 self._turn_round(t)
         self.front.drive_from(cab)
-        self._cab_set_at_m = self._fusion.travelled_m
+        self.stand.note("cab named")
         self.revision += 1
 
     def enter_km(self, t: float, line: str, km: float, direction: Direction) -> None:
@@ -157,7 +148,7 @@ class Placement:
         if not fronts:
             raise Refused("not_found", f"km {km:g} of line {line} is not on the route")
         self._remember()
-        has_set_cab = self._is_standing_since(self._cab_set_at_m)
+        has_set_cab = self.stand.has_seen("cab named")
         if known := recalled(self._pack, self._trail, probe):
             if _faces_like(probe, known):
                 fronts = [with_trail(front, known) for front in fronts]
@@ -218,7 +209,7 @@ class Placement:
     def note_running_forward(self) -> None:
         """As the fixes have shown."""
         self._is_facing_known, self._is_entered = True, False
-        self._seen_running_at_m = self._fusion.travelled_m
+        self.stand.note_running_forward()
         self.front.note_running_forward()
 
     def keep_up(self, t: float, has_fix: bool) -> list[Follower]:
@@ -242,13 +233,13 @@ class Placement:
         if self._fusion.speed_ms == 0:
             for follower in followers.all:
                 follower.tracker.may_turn = self._may_turn_here(follower)
-            if not self._is_standing_since(self._noted_at_m):
+            if not self.stand.has_seen("saved"):
                 self._note()
         elif has_moved_on and followers.all:
             leader = followers.all[0]
             span = leader.path.span_at(leader.tracker.along_m)
             now = (span.line.id, span.leg, self.front.cab, self.front.driven_from, self._is_facing_known)
-            if now != self._noted or self._fusion.travelled_m - self._noted_at_m > _WORTH_SAVING_M:
+            if now != self._noted or self.stand.travelled_since_m("saved") > _WORTH_SAVING_M:
                 self._noted = now
                 self._note()
         return followers.all
@@ -260,11 +251,12 @@ class Placement:
         is_new = self._route is not None and (self._is_route_new or not self._is_facing_known)
         self._is_route_new &= not before
         if before and is_new and not (is_moving or self._fusion.speed_ms > 0):
-            self._route_chosen_at_m, before = self._fusion.travelled_m, before[:1]
+            self.stand.note("route chosen")
+            before = before[:1]
             if not self._is_facing_known:
                 self.front.doubt_cab()
             elif followers.leads_back(before[0]):
-                if self._is_standing_since(self._cab_set_at_m):
+                if self.stand.has_seen("cab named"):
                     self.front.lose_cab()
                 else:
                     self.front.turn_round()
@@ -289,15 +281,15 @@ class Placement:
         self.revision += 1
         self.ended_journeys += bool(self._route and self._route.has_arrived)
         if changes_cab:
-            self.front.turn_round(is_against_driver=not self.has_run_since(self._cab_set_at_m))
+            self.front.turn_round(is_against_driver=self.stand.is_untried("cab named"))
 
     def _may_turn_here(self, follower: Follower) -> bool:
         """At the end of a route or where it reverses, unless the driver has said which way he will leave."""
-        if self._is_entered or self._is_standing_since(max(self._cab_set_at_m, self._route_chosen_at_m)):
+        if self._is_entered or self.stand.has_seen("cab named") or self.stand.has_seen("route chosen"):
             return False
         stop_m, front_m = follower.path.stop_m, follower.tracker.along_m + self.front.offset_m
         is_at_end = stop_m is not None and front_m > stop_m - _AT_THE_END_M
-        return is_at_end or self._is_standing_since(self._route_ended_at_m)
+        return is_at_end or self.stand.has_seen("route given up")
 
     def _line_ahead(self, follower: Follower) -> str:
         """Behind the front, each follower has been given the trail of the one that was recalled."""
@@ -307,12 +299,9 @@ class Placement:
         is_guessed = self.leader is not None and self.leader.tracker.guesses_direction
         return is_guessed or t - self._kept_up_t > _QUICKEST_TURN_S
 
-    def _is_standing_since(self, travelled_m: float) -> bool:
-        return self._fusion.travelled_m - travelled_m < ROLLBACK_M
-
     def _note(self) -> None:
         self._remember()
-        self._noted_at_m = self._fusion.travelled_m
+        self.stand.note("saved")
         self.revision += 1
 
     def _remember(self) -> None:
