@@ -112,7 +112,7 @@ cdef double forecast_spare_m(
 
 
 cdef inline double unwarned_ms(
-    BrakeModel model, const Motion* motion, double slope_ms2, double within_m
+    BrakeModel model, const Motion* motion, double slope_ms2, double within_m, double target_ms
 ) noexcept nogil:
     """What a train left alone may reach within this distance, before a later warning could help it."""
     if motion.speed_ms <= STANDSTILL_MS:
@@ -122,8 +122,9 @@ cdef inline double unwarned_ms(
     # Power ends when the driver acts, and gravity only when the brake does.
     cdef double powered_s = min(left_s, WARNING_S + model.latency_s + POWER_LINGERS_S)
     cdef double rolling_ms2 = clamp(-slope_ms2, 0, gain_ms2 + HELD_BACK_RATIO * clear_ms2)
-    if gain_ms2 > UNSURE_SLOWING_MS2:
-        # However slowly it creeps up, it loses what the electric brake holds back once the driver acts.
+    cdef bint stays_over = motion.speed_ms > target_ms and motion.accel_ms2 > -UNSURE_SLOWING_MS2
+    if gain_ms2 > UNSURE_SLOWING_MS2 or stays_over:
+        # It will have to brake, and loses what the electric brake holds back once the driver acts.
         rolling_ms2 = max(rolling_ms2, clamp(-slope_ms2, 0, gain_ms2 + model.electric_brake_ms2))
     cdef double outbraked_s = model.fill_s * rolling_ms2 / model.forecast.deceleration[0]
     cdef double rolling_s = min(left_s - powered_s, model.reaction_s + outbraked_s / 2)

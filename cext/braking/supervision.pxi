@@ -140,7 +140,7 @@ cdef class Supervisor:
         cdef const Target* target
         cdef const Target* shown = NULL
         cdef Verdict verdict
-        cdef bint reached
+        cdef bint reached, governs
         while index < self.ahead.count and self.ahead.targets[index].at_m < front_m + TARGET_HORIZON_M:
             target = &self.ahead.targets[index]
             index += 1
@@ -158,11 +158,14 @@ cdef class Supervisor:
             if verdict.status == NORMAL and verdict.speed_ms >= self.ceiling_ms:
                 continue
             urgency = target.onset_m if verdict.status == NORMAL else verdict.to_permitted_m
-            if shown == NULL or verdict.status > self.target_status or (
-                verdict.status == self.target_status and urgency < best_urgency
-            ):
+            governs = shown == NULL or verdict.status > self.target_status
+            governs |= verdict.status == self.target_status and urgency < best_urgency
+            if self.model.forecasts and min(verdict.status, self.target_status) >= WARNING:
+                # The brake is due for both, and must stay on down to the lower.
+                governs = verdict.speed_ms < self.target_ms or governs and verdict.speed_ms == self.target_ms
+            self.target_status = max(self.target_status, verdict.status)
+            if governs:
                 shown, best_urgency = target, urgency
-                self.target_status = verdict.status
                 self.target_ms = verdict.speed_ms
                 self.to_permitted_m = verdict.to_permitted_m
         if shown != NULL:

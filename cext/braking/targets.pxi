@@ -69,7 +69,7 @@ cdef Verdict escalated(
     cdef double speed_ms = motion.speed_ms, target_ms = verdict.speed_ms, peak_ms = speed_ms, slope_ms2
     if model.forecasts:
         slope_ms2 = gradient.values[gradient.step_at(front_m)]
-        peak_ms = unwarned_ms(model, motion, slope_ms2, target.until_m + doubt_m - front_m)
+        peak_ms = unwarned_ms(model, motion, slope_ms2, target.until_m + doubt_m - front_m, target_ms)
     if front_m > at.service_m and speed_ms > target_ms + service_margin_ms(target_ms):
         verdict.status = ALARM
     elif peak_ms > target_ms + warning_margin_ms(target_ms):

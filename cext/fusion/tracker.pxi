@@ -33,7 +33,7 @@ cdef const double ASIDE_PER_BOUND = 10
 # The wheels know better than a fix that is this much rougher than the bound.
 cdef const double ROUGH_FIX_FACTOR = 1.5
 # The fixes show the direction once they have moved by their error, and overturn it only by this many times
-# that. The train must have run at least this share of their move.
+# that, once they have shown it or the run is long. The train must have run at least this share of their move.
 cdef const double OVERTURNING_ERRORS = 2.5
 cdef const double LEAST_RUN_SHARE = 1.0 / 3
 
@@ -255,12 +255,14 @@ cdef class Tracker:
         cdef Fusion fusion = self._fusion
         cdef double moved_m = along_m - self._witness_along_m
         cdef double run_m = self._travelled_m - self._witness_travelled_m
-        cdef double enough_m = fusion.fix_error_m * (OVERTURNING_ERRORS if self.is_witnessed else 1)
+        cdef bint is_long_run = self.is_sure and self._travelled_m - self._started_at_m > PROVEN_AFTER_M
+        cdef bint is_settled = self.is_witnessed or is_long_run and moved_m * self.sense < 0
+        cdef double enough_m = fusion.fix_error_m * (OVERTURNING_ERRORS if is_settled else 1)
         if fabs(moved_m) < enough_m or not fusion.travel.has_speed and isfinite(moved_m):
             return
         if fusion.fixes_go_back():
             return
-        if run_m > LEAST_RUN_SHARE * fabs(moved_m) and not (self.is_witnessed and fabs(moved_m) > 2 * run_m):
+        if run_m > LEAST_RUN_SHARE * fabs(moved_m) and not (is_settled and fabs(moved_m) > 2 * run_m):
             if moved_m * self.sense < 0:
                 self._is_contested |= fusion.start_sense == self.sense
                 self.along_m, self._pulled_m = along_m, 0

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tarcza._core import BrakeModel, braking_distances, build_up_times_s, warning_margin_ms
+from tarcza._core import BrakeModel, Supervisor, braking_distances, build_up_times_s, warning_margin_ms
 from tarcza.advisor.margins import ADVISORY, ETCS
 from tarcza.domain.train import Train
 from tests.core import integrator
@@ -196,3 +196,16 @@ def test_a_limit_is_held_on_show_for_a_train_that_is_still_slowing_to_it(accel_m
     for t in range(4):
         core.follow(t, -24 + 13 * t, 5, 13.5 + accel_ms2 * t, 0.3, accel_ms2)
     assert core.ceiling_ms * 3.6 == pytest.approx(shown_kmh)
+
+
+def test_of_two_limits_that_both_need_the_brake_the_lower_is_shown():
+    core = advisory(limit(100, 2000, 110), limit(750, 2000, 20))
+    assert core.cycle(0, 5, 125 / 3.6, 0.3, 0) == ALARM
+    assert core.target_ms * 3.6 == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("speed_kmh", "is_warned"), [(43.2, True), (40.5, False)])
+def test_a_freight_train_held_on_a_descent_gains_speed_when_its_driver_brakes(speed_kmh, is_warned):
+    core = Supervisor(BrakeModel(FREIGHT, ADVISORY), [(-9000, -7)])
+    core.set_limits([limit(200, 900, 40)], None)
+    assert (core.cycle(0, 5, speed_kmh / 3.6, 0.2, 0) >= WARNING) == is_warned

@@ -204,3 +204,15 @@ def test_a_fix_out_in_the_fields_does_not_restore_a_place_that_is_in_doubt():
     assert ride.now.location.quality == "lost"
     ride.aside_m = 900
     assert {moment.location.quality for moment in ride.run(10)} == {"lost"}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rough_fixes_do_not_turn_round_a_train_that_is_well_under_way(seed):
+    ride = Ride(speed_ms=13, along_m=5000, seed=seed)
+    ride.run(60)
+    ride.reach(0)
+    ride.has_gnss = False
+    ride.reach(22)
+    ride.run(100)
+    ride.has_gnss, ride.hdop, ride.shift_m, ride.drift_ms = True, 8, 30, -44
+    assert {way for moment in ride.run(4) for way in moment.ways} <= {("1", "rising")}

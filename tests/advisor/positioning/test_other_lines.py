@@ -194,3 +194,28 @@ def test_a_train_switched_on_far_out_in_a_yard_is_placed(route):
 def test_a_fast_train_far_out_in_the_open_or_any_train_further_out_is_off_the_map(aside_m, speed_ms):
     ride = over_outer_track(aside_m, speed_ms, along_m=2000, locate_hz=2)
     assert ride.run_to(3300)[-1].quality == "off_route"
+
+
+def test_a_line_that_the_train_was_seen_on_stays_supervised_while_its_track_strays_a_little():
+    legs = Leg("1", 0, 2), Leg("2", 0, 2.5)
+    shift = Shift(make_pack(MAIN, loop(24, kmh=60)), None, legs, 1800, 15, wander_m=0.3)
+    shift.run_to(2800)
+    start_m = shift.along_m
+    while shift.aside_m > -15.5:
+        shift.aside_m -= 0.5
+        shift.run(1)
+    shift.run(8)
+    assert all(
+        len([one for one in each.location.candidates if one.presumed]) == 2 for each in shift.moments[-8:]
+    )
+    assert shift.seen("limit_kmh", start_m) == {60}
+
+
+def test_a_rough_fix_after_a_loss_does_not_move_the_train_to_the_line_beside_it():
+    shift = Shift(make_pack(MAIN, loop(40, kmh=160)), None, along_m=1500, speed_ms=15, odometer=None)
+    shift.run_to(2500)
+    shift.has_gnss = False
+    shift.run(40)
+    shift.has_gnss, shift.hdop, shift.aside_m = True, 9, 29
+    shift.run(2)
+    assert [one.path.span_at(one.front_m).line.id for one in shift.now.location.candidates][:1] == ["1"]

@@ -177,7 +177,7 @@ class Placement:
         ]
         known = None
         if places:
-            within_m = min(place.offset_m for place in places) + FAVOURED_BY_M
+            within_m = min(place.offset_m for place in places) + max(FAVOURED_BY_M, bound_m / 2)
             known = recalled(pack, self._trail, replace(probe, within_m=within_m))
         if places and known is None and self._is_facing_known and self._may_have_turned(t):
             self.front.lose_cab()

@@ -132,9 +132,12 @@ def _find_favoured(t: float, fusion: Fusion, followers: list[Follower], fitting:
         ):
             follower.is_followed = follower.tracker.offset_m <= _RIGHT_ON_M
         needed_m = _LEVEL_M if follower.is_favoured else margin_m
-        if follower.path.route or (follower.is_favoured and follower.is_followed):
-            # A route that the train has left, and a line that it was seen to be on, need only to be level.
+        if follower.path.route:
+            # A route that the train has left needs only to be level.
             needed_m = -_LEVEL_M
+        elif follower.is_favoured and follower.is_followed:
+            # A line that it was seen to be on must be beaten, as a station's track may stray from it.
+            needed_m = -margin_m
         # The fixes cannot favour one way on from a fork that is still ahead.
         if follower.is_expected or gain_m <= needed_m or any(map(follower.shares_line_with, presumed)):
             follower.level_t = t
