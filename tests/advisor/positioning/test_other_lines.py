@@ -219,3 +219,14 @@ def test_a_rough_fix_after_a_loss_does_not_move_the_train_to_the_line_beside_it(
     shift.has_gnss, shift.hdop, shift.aside_m = True, 9, 29
     shift.run(2)
     assert [one.path.span_at(one.front_m).line.id for one in shift.now.location.candidates][:1] == ["1"]
+
+
+def test_one_rough_fix_after_a_gap_does_not_rule_out_the_line_that_the_train_is_on():
+    other = railway("2", (0, 2000), (15, 2200), (15, 2600), (120, 2900), (120, 6000), kmh=160)
+    shift = Shift(make_pack(MAIN, other), None, along_m=1800, speed_ms=15, wander_m=0.5)
+    shift.run_to(2500)
+    shift.has_gnss = False
+    shift.run_to(3000)
+    shift.has_gnss, shift.hdop, shift.aside_m = True, 1, 110
+    shift.run(1)
+    assert "1" in {one.line_id for one in shift.engine.trip.locator.placement.followers.all}

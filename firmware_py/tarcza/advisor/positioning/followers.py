@@ -27,6 +27,8 @@ _LOOK_AROUND_EVERY_M = 30.0
 _ALONGSIDE_M = 20.0
 # A fix is at most some seconds old.
 _FIX_BEHIND_M = 150.0
+# The slowest receivers.
+_FIXES_EVERY_S = 1.0
 
 
 class Followers:
@@ -36,7 +38,7 @@ class Followers:
         self.all: list[Follower] = []
         self.ways = ways
         self._fusion = fusion
-        self._looked_at_m = 0.0
+        self._looked_at_m = self._fix_t = 0.0
 
     def start(self, t: float, places: Iterable[Place], bound_m: float, is_sure: bool) -> None:
         def tracker(place: Place) -> Tracker:
@@ -51,7 +53,10 @@ class Followers:
 
     def add_fix(self, t: float) -> int:
         """The best Match of any follower. One that fits badly while another fits well is dropped."""
+        unseen_s, self._fix_t = max(0.0, t - self._fix_t - _FIXES_EVERY_S), t
         for follower in self.all:
+            # Time with no fixes is not held against a line, or the first stray one after it would decide.
+            follower.fitted_t = min(t, follower.fitted_t + unseen_s)
             tracker = follower.tracker
             if tracker.offset_m > CLEARLY_NEARER_M:
                 is_wide = may_be_wide(follower.place, self._fusion)
