@@ -230,3 +230,12 @@ def test_one_rough_fix_after_a_gap_does_not_rule_out_the_line_that_the_train_is_
     shift.has_gnss, shift.hdop, shift.aside_m = True, 1, 110
     shift.run(1)
     assert "1" in {one.line_id for one in shift.engine.trip.locator.placement.followers.all}
+
+
+def test_fixes_taken_for_a_jump_at_a_junction_win_once_they_follow_the_other_line():
+    branch = railway("2", (0, 4000), (600, 6000), kmh=60)
+    shift = Shift(make_pack(MAIN, branch), "up", (Leg("1", 0, 4), Leg("2", 0, 2)), 1000, 15)
+    shift.run_to(3990)
+    shift.shift_m = 90
+    shift.run_to(4600)
+    assert (shift.state["line"], shift.state["limit_kmh"]) == ("2", 60)

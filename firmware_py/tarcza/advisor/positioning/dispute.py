@@ -27,6 +27,8 @@ _EXPLAINED_S = 8.0
 _WHEEL_FAULT_SHARE, _OTHER_LINE_SHARE = 0.2, 2.0
 # How far off a receiver's first fixes after a gap may be.
 _SLEW_M = 200.0
+# How far a branch may have led away while the fixes on it were taken for a jump or a drift.
+_TURNED_OFF_M = 400.0
 _SAME_OFFSET_SHARE = 0.25
 # A proven jump leaves the bound alone for this long, unless it is so small that covering it costs little.
 _IGNORED_S, _IGNORED_WITHOUT_WHEELS_S, _NEAR_M = 120.0, 5.0, 60.0
@@ -49,7 +51,7 @@ class Dispute:
         self._agreed_t = -math.inf
         self._agreed_at_m = 0.0
         self._agreed_chain = self._chain = -1
-        self._began_t = 0.0
+        self._began_t = self._began_apart_m = 0.0
         self._began_in_reach = self._was_backed = self._left_the_wheels = self._may_have_drifted = False
         # Fixes in dispute that jump still further off are not coming back to the truth.
         self._jumped_further = False
@@ -86,6 +88,10 @@ class Dispute:
         self._trust_s = _LONGEST_S if is_disputed else 0.0
         self._agreed_at_m = self._fusion.travelled_m
         self._close(-1)
+
+    def note_other_line(self) -> None:
+        """The fixes in dispute lie on another line. If they began near by, the train may have taken it."""
+        self._began_in_reach |= self.is_open and self._began_apart_m < _TURNED_OFF_M
 
     def rule(self, match: int, apart_m: float, bound_m: float, guesses_direction: bool = False) -> Ruling:
         """On a sound fix that lies `apart_m` from the position."""
@@ -126,6 +132,7 @@ class Dispute:
         is_further = self._refused_apart_m is not None and apart_m > self._refused_apart_m
         self._jumped_further = is_further and fusion.chain_cause == Continuity.AFTER_JUMP
         self._began_t, self._refused_apart_m, self._was_backed = fusion.fix_t, None, False
+        self._began_apart_m = apart_m
         was_unseen = guesses_direction or fusion.fix_t - self._agreed_t > _UNSEEN_AFTER_S
         # Running on must not come to explain fixes that began where the train could not have been.
         is_in_reach = self._is_explained(True, apart_m, bound_m + _SLEW_M)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from tarcza._core import CORRIDOR_M, FixVerdict, Fusion, Match, distance_m
 from tarcza.advisor.positioning.dispute import Dispute, Ruling
@@ -9,7 +10,7 @@ from tarcza.advisor.positioning.followers import Follower, Followers
 from tarcza.advisor.positioning.location import Candidate, Location, SensorState
 from tarcza.advisor.positioning.placement import ENTERED_KM_ERROR_M as ENTERED_KM_ERROR_M
 from tarcza.advisor.positioning.placement import Placement
-from tarcza.advisor.positioning.ways import Probe
+from tarcza.advisor.positioning.ways import FAVOURED_BY_M, Probe
 from tarcza.advisor.positioning.whereabouts import Whereabouts
 from tarcza.domain.advice import PositionQuality
 from tarcza.domain.railway import Cab, Direction
@@ -180,6 +181,8 @@ class Locator:
         if fusion.verdict == _DRIFTING:
             ruling = Ruling.COVER
         else:
+            if match == Match.ASTRAY and self._is_on_other_line(followers):
+                self._dispute.note_other_line()
             ruling = self._dispute.rule(
                 match, apart_m, leader.tracker.bound_m, leader.tracker.guesses_direction
             )
@@ -191,6 +194,11 @@ class Locator:
         self._rejected_t = self._fix_t
         if ruling is Ruling.COVER and (match != Match.ASTRAY or self._may_be_there(followers, apart_m)):
             self._doubt_m = max(0.0, apart_m + fusion.fix_error_m - leader.tracker.bound_m)
+
+    def _is_on_other_line(self, followers: Followers) -> bool:
+        probe = replace(self._probe(), within_m=FAVOURED_BY_M)
+        _, offset_m = followers.all[0].path.polyline.project(probe.lat, probe.lon)
+        return offset_m > CORRIDOR_M and followers.ways.passes_near(probe)
 
     def _may_be_there(self, followers: Followers, apart_m: float) -> bool:
         """A fix far out in the fields is no place for a train, and casts no doubt on the position."""
