@@ -36,6 +36,8 @@ cdef const double ROUGH_FIX_FACTOR = 1.5
 # that, once they have shown it or the run is long. The train must have run at least this share of their move.
 cdef const double OVERTURNING_ERRORS = 2.5
 cdef const double LEAST_RUN_SHARE = 1.0 / 3
+# Had it gone the other way for this far, the fixes would lie too far off to be matched at all.
+cdef const double LONG_RUN_M = 200
 
 
 @cython.final
@@ -255,7 +257,7 @@ cdef class Tracker:
         cdef Fusion fusion = self._fusion
         cdef double moved_m = along_m - self._witness_along_m
         cdef double run_m = self._travelled_m - self._witness_travelled_m
-        cdef bint is_long_run = self.is_sure and self._travelled_m - self._started_at_m > PROVEN_AFTER_M
+        cdef bint is_long_run = self.is_sure and self._travelled_m - self._started_at_m > LONG_RUN_M
         cdef bint is_settled = self.is_witnessed or is_long_run and moved_m * self.sense < 0
         cdef double enough_m = fusion.fix_error_m * (OVERTURNING_ERRORS if is_settled else 1)
         if fabs(moved_m) < enough_m or not fusion.travel.has_speed and isfinite(moved_m):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tarcza._core import BrakeModel, Supervisor, braking_distances, build_up_times_s, warning_margin_ms
+from tarcza._core import BrakeModel, braking_distances, build_up_times_s, warning_margin_ms
 from tarcza.advisor.margins import ADVISORY, ETCS
 from tarcza.domain.train import Train
 from tests.core import integrator
@@ -206,6 +206,5 @@ def test_of_two_limits_that_both_need_the_brake_the_lower_is_shown():
 
 @pytest.mark.parametrize(("speed_kmh", "is_warned"), [(43.2, True), (40.5, False)])
 def test_a_freight_train_held_on_a_descent_gains_speed_when_its_driver_brakes(speed_kmh, is_warned):
-    core = Supervisor(BrakeModel(FREIGHT, ADVISORY), [(-9000, -7)])
-    core.set_limits([limit(200, 900, 40)], None)
+    core = advisory(limit(200, 900, 40), train=FREIGHT, gradients=[(-9000, -7)])
     assert (core.cycle(0, 5, speed_kmh / 3.6, 0.2, 0) >= WARNING) == is_warned

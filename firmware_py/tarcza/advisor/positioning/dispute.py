@@ -66,6 +66,11 @@ class Dispute:
         """Whether the last fix goes on from those that are in dispute."""
         return self._chain == self._fusion.chain
 
+    @property
+    def may_be_a_turn(self) -> bool:
+        """The fixes in dispute began near by, and nothing else has explained them."""
+        return self.is_open and not self._began_in_reach and self._began_apart_m < _TURNED_OFF_M
+
     def agree(self, tracker: Tracker) -> None:
         fusion = self._fusion
         elapsed_s = min(fusion.fix_t - self._agreed_t, 1.0)
@@ -90,8 +95,8 @@ class Dispute:
         self._close(-1)
 
     def note_other_line(self) -> None:
-        """The fixes in dispute lie on another line. If they began near by, the train may have taken it."""
-        self._began_in_reach |= self.is_open and self._began_apart_m < _TURNED_OFF_M
+        """Fixes that `may_be_a_turn` lie on another line, which the train may have taken."""
+        self._began_in_reach = True
 
     def rule(self, match: int, apart_m: float, bound_m: float, guesses_direction: bool = False) -> Ruling:
         """On a sound fix that lies `apart_m` from the position."""

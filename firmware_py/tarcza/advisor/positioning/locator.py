@@ -181,7 +181,7 @@ class Locator:
         if fusion.verdict == _DRIFTING:
             ruling = Ruling.COVER
         else:
-            if match == Match.ASTRAY and self._is_on_other_line(followers):
+            if match == Match.ASTRAY and self._dispute.may_be_a_turn and self._is_on_other_line(followers):
                 self._dispute.note_other_line()
             ruling = self._dispute.rule(
                 match, apart_m, leader.tracker.bound_m, leader.tracker.guesses_direction
